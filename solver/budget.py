@@ -1,0 +1,42 @@
+"""How much a run may spend, measured by the clock or by counted work."""
+
+import time
+from dataclasses import dataclass, field
+
+
+@dataclass
+class Budget:
+    """Searches steer by `spent` alone, so under a work limit the clock has no say in the result.
+
+    One unit of work is about one second of one core.
+    """
+
+    limit: float
+    counts_work: bool = False
+    threads: int = 1
+    seed: int = 0
+    _started: float = field(default_factory=time.monotonic, init=False)
+    _work: float = field(default=0.0, init=False)
+    _stopped: bool = field(default=False, init=False)
+
+    def charge(self, work: float) -> None:
+        self._work += work
+
+    def stop(self) -> None:
+        self._stopped = True
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self._started
+
+    @property
+    def spent(self) -> float:
+        return self._work if self.counts_work else self.seconds
+
+    @property
+    def left(self) -> float:
+        return 0.0 if self._stopped else max(0.0, self.limit - self.spent)
+
+    @property
+    def exhausted(self) -> bool:
+        return self.left <= 0.0

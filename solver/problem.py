@@ -1,0 +1,45 @@
+"""One horizon to be sequenced."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from solver.rules.base import Rule
+from solver.unit import Demand, Unit
+
+VariantKey = tuple[str, frozenset[str]]
+Slots = Sequence[int | None]
+"""For each slot the index of its demand, or None where it is idle."""
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Demands that no rule tells apart get their slots in the order in which they are listed."""
+
+    demands: Sequence[Demand]
+    rules: Sequence[Rule] = ()
+    earlier: Sequence[Unit | None] = ()
+    """What the line holds just before `first_slot`, oldest first; None is an idle slot."""
+    first_slot: int = 1
+    allow_idle: bool = True
+
+    def __post_init__(self) -> None:
+        for name in ("demands", "rules", "earlier"):
+            object.__setattr__(self, name, tuple(getattr(self, name)))
+        if self.first_slot < 1:
+            raise ValueError(f"first_slot must be 1 or more, not {self.first_slot}")
+
+    @cached_property
+    def unit_count(self) -> int:
+        return sum(demand.quantity for demand in self.demands)
+
+    @cached_property
+    def _options_read(self) -> frozenset[str]:
+        return frozenset(option for rule in self.rules for option in rule.options_read())
+
+    def variant_of(self, unit: Unit) -> VariantKey:
+        """What is levelled: the variant name together with the options that some rule reads."""
+        return unit.variant, self._options_read.intersection(unit.options)
+
+    def units_in(self, slots: Slots) -> list[Unit | None]:
+        return [None if index is None else self.demands[index].unit for index in slots]

@@ -1,0 +1,43 @@
+"""A sequence with what is proven about it, or the reason why there is none."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class Solution:
+    slots: tuple[int | None, ...]
+    """For each slot the index of its demand, or None where it is idle."""
+    status: Literal["optimal", "feasible"]
+    level_cost: float
+    lower_bound: float
+    """No valid sequence of these units with this many slots has a lower level cost."""
+    idle_lower_bound: int
+    """No valid sequence of these units has fewer idle slots."""
+    seconds: float
+
+    @property
+    def idle_slots(self) -> int:
+        return self.slots.count(None)
+
+
+@dataclass(frozen=True)
+class Conflict:
+    """A few rules and demands that leave no sequence."""
+
+    rules: tuple[str, ...]
+    demands: tuple[int, ...]
+    proven: bool
+    """False if the search gave up, so that a sequence may exist."""
+    explanation: str
+
+
+class BlockedError(Exception):
+    """No sequence that keeps the hard rules was found."""
+
+    def __init__(self, conflict: Conflict) -> None:
+        super().__init__(conflict)
+        self.conflict = conflict
+
+    def __str__(self) -> str:
+        return self.conflict.explanation

@@ -1,0 +1,57 @@
+"""The last word on a sequence. Plain code that shares nothing with the search."""
+
+import math
+from collections import Counter, defaultdict
+
+from solver.problem import Problem, Slots, VariantKey
+from solver.rules.base import Violation
+from solver.solution import Solution
+
+
+def level_cost(problem: Problem, slots: Slots) -> float:
+    places: dict[VariantKey, list[int]] = defaultdict(list)
+    for slot, unit in enumerate(problem.units_in(slots), 1):
+        if unit is not None:
+            places[problem.variant_of(unit)].append(slot)
+    return math.fsum(
+        (slot - (rank + 0.5) * len(slots) / len(own)) ** 2
+        for own in places.values()
+        for rank, slot in enumerate(own)
+    )
+
+
+def violations(problem: Problem, slots: Slots) -> list[Violation]:
+    """Every violation of a hard or soft rule, with the line's slot numbers."""
+    placed = problem.units_in(slots)
+    return [
+        violation
+        for rule in problem.rules
+        for violation in rule.violations(problem.earlier, placed, problem.first_slot)
+    ]
+
+
+def verify(problem: Problem, solution: Solution) -> list[str]:
+    """What is wrong with a solution. Only one without faults may be published."""
+    slots = solution.slots
+    wanted = Counter({index: demand.quantity for index, demand in enumerate(problem.demands)})
+    if Counter(index for index in slots if index is not None) != wanted:
+        return ["the slots do not hold each unit exactly once"]
+    placed = problem.units_in(slots)
+    faults = [
+        f"rule {rule.name!r} is broken at slot {violation.slot}: {violation.cause}"
+        for rule in problem.rules
+        if rule.hard
+        for violation in rule.violations(problem.earlier, placed, problem.first_slot)
+    ]
+    if slots and slots[-1] is None:
+        faults.append("the horizon ends on an idle slot")
+    if solution.idle_slots and not problem.allow_idle:
+        faults.append("a slot is idle, but none may be")
+    cost = level_cost(problem, slots)
+    if not math.isclose(solution.level_cost, cost, rel_tol=1e-9, abs_tol=1e-4):
+        faults.append(f"the level cost is {cost}, not {solution.level_cost}")
+    if not solution.lower_bound <= solution.level_cost:
+        faults.append("the lower bound lies above the level cost")
+    if solution.idle_lower_bound > solution.idle_slots:
+        faults.append("the idle lower bound lies above the idle slots")
+    return faults
