@@ -1,0 +1,1 @@
+"""The whole path on a bundled example, with a broker of its own."""

@@ -1,0 +1,124 @@
+"""A private RabbitMQ node: loopback only, in a temporary folder, with an epmd of its own."""
+
+import os
+import subprocess
+import tempfile
+from pathlib import Path
+from typing import Self
+
+from daemon.demo.child import Child, free_ports, listens
+from daemon.demo.packages import provide
+
+
+class RabbitNode:
+    """Use it in a `with` block. Ports and data stay the same over `stop`, `kill` and `start`."""
+
+    def __init__(self, extra_config: str = "") -> None:
+        """`extra_config` holds further lines of rabbitmq.conf."""
+        # Debian's wrapper on PATH switches to the system's user and folders; this is behind it.
+        self._server = provide(
+            "rabbitmq-server", package="rabbitmq-server", folders=("/usr/lib/rabbitmq/bin",)
+        )
+        self._epmd_program = provide("epmd", package="erlang-base")
+        self.port, self._epmd_port, self._cluster_port, self._control_port = free_ports(4)
+        self._temporary = tempfile.TemporaryDirectory(prefix="taktline-rabbitmq-")
+        self.folder = Path(self._temporary.name)
+        self._epmd: Child | None = None
+        self._node: Child | None = None
+        (self.folder / "enabled_plugins").write_text("[].\n")
+        (self.folder / "rabbitmq.conf").write_text(
+            f"listeners.tcp.private = 127.0.0.1:{self.port}\n{extra_config}\n"
+        )
+
+    @property
+    def url(self) -> str:
+        return f"amqp://guest:guest@127.0.0.1:{self.port}/%2F"
+
+    @property
+    def pid(self) -> int | None:
+        return self._node.pid if self._node and self._node.running else None
+
+    def start(self) -> None:
+        """Return once it takes connections. A running node is left alone."""
+        if self._epmd is None:
+            self._epmd = self._launch(self._epmd_program)
+            self._epmd.wait_until(lambda: listens(self._epmd_port))
+        if self.pid is None:
+            self.kill()
+            self._node = self._launch(self._server)
+            self._node.wait_until(lambda: listens(self.port))
+
+    def stop(self) -> None:
+        if self._node:
+            self._node.stop()
+            self._node = None
+
+    def kill(self) -> None:
+        if self._node:
+            self._node.kill()
+            self._node = None
+
+    def restart(self) -> None:
+        self.stop()
+        self.start()
+
+    def ctl(self, *arguments: str) -> str:
+        """Run rabbitmqctl on this node."""
+        command = [str(self._server.with_name("rabbitmqctl")), *arguments]
+        result = subprocess.run(
+            command, env=self._environment(), cwd=self.folder, capture_output=True, text=True
+        )
+        if result.returncode:
+            raise RuntimeError(f"rabbitmqctl {arguments[0]}: {result.stdout}{result.stderr}")
+        return result.stdout
+
+    def close(self) -> None:
+        self.kill()
+        if self._epmd:
+            self._epmd.kill()
+            self._epmd = None
+        self._temporary.cleanup()
+
+    def __enter__(self) -> Self:
+        try:
+            self.start()
+        except BaseException:
+            self.close()
+            raise
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _launch(self, program: Path) -> Child:
+        log = self.folder / f"{program.name}.log"
+        return Child([program], log=log, environment=self._environment())
+
+    def _environment(self) -> dict[str, str]:
+        """Built from nothing, so that no setting of a system-wide node reaches this one."""
+        folder = self.folder
+        return {
+            "PATH": os.pathsep.join(os.get_exec_path()),
+            "LANG": "C.UTF-8",
+            "HOME": str(folder),
+            "ERL_EPMD_ADDRESS": "127.0.0.1",
+            "ERL_EPMD_PORT": str(self._epmd_port),
+            "ERL_FLAGS": "-start_epmd false -kernel inet_dist_use_interface {127,0,0,1}",
+            "RABBITMQ_NODENAME": f"taktline-{self.port}@localhost",
+            "RABBITMQ_DIST_PORT": str(self._cluster_port),
+            "RABBITMQ_CTL_DIST_PORT_MIN": str(self._control_port),
+            "RABBITMQ_CTL_DIST_PORT_MAX": str(self._control_port),
+            "RABBITMQ_CONF_ENV_FILE": str(folder / "absent.conf"),
+            "RABBITMQ_ADVANCED_CONFIG_FILE": str(folder / "advanced.config"),
+            "RABBITMQ_CONFIG_FILE": str(folder / "rabbitmq.conf"),
+            "RABBITMQ_CONFIG_FILES": str(folder / "conf.d"),
+            "RABBITMQ_ENABLED_PLUGINS_FILE": str(folder / "enabled_plugins"),
+            "RABBITMQ_MNESIA_BASE": str(folder / "data"),
+            "RABBITMQ_LOG_BASE": str(folder),
+            "RABBITMQ_LOGS": "-",
+            # Unbound schedulers share the cores with the solver.
+            "RABBITMQ_SCHEDULER_BIND_TYPE": "u",
+            # The start script then becomes the node, so that signals reach the node itself.
+            "RABBITMQ_ALLOW_INPUT": "true",
+            "RABBITMQ_SERVER_ADDITIONAL_ERL_ARGS": "-noinput",
+        }

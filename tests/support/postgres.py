@@ -1,0 +1,125 @@
+"""A private PostgreSQL cluster, and throwaway databases on any server."""
+
+import os
+import pwd
+import signal
+import subprocess
+import tempfile
+import uuid
+from contextlib import contextmanager
+from pathlib import Path
+
+import psycopg
+from sqlalchemy import make_url
+
+from daemon.demo.child import Child, free_ports
+from daemon.demo.packages import UnavailableError, provide
+
+
+class PostgresCluster:
+    """Use it in a `with` block. Port and data stay the same over `stop`, `kill` and `start`."""
+
+    def __init__(self, extra_config=""):
+        initdb = provide("initdb", package="postgresql", folders=("/usr/lib/postgresql/*/bin",))
+        self.programs = initdb.resolve().parent
+        (self.port,) = free_ports(1)
+        self._temporary = tempfile.TemporaryDirectory(prefix="taktline-postgres-")
+        self.folder = Path(self._temporary.name)
+        self._server = None
+        # PostgreSQL refuses to run as root.
+        self._user = pwd.getpwnam("nobody").pw_uid if os.geteuid() == 0 else None
+        if self._user is not None:
+            os.chown(self.folder, self._user, -1)
+        options = "--auth=trust --username=postgres --encoding=UTF8 --locale=C --no-sync data"
+        result = subprocess.run(
+            [initdb, *options.split()],
+            cwd=self.folder,
+            user=self._user,
+            capture_output=True,
+            text=True,
+        )
+        if result.returncode:
+            raise UnavailableError(f"initdb failed: {result.stderr}")
+        with (self.folder / "data" / "postgresql.conf").open("a") as config:
+            config.write(
+                f"port = {self.port}\nlisten_addresses = '127.0.0.1'\n"
+                f"unix_socket_directories = ''\n{extra_config}\n"
+            )
+
+    @property
+    def url(self):
+        return f"postgresql+psycopg://postgres@127.0.0.1:{self.port}/postgres"
+
+    @property
+    def pid(self):
+        return self._server.pid if self._server and self._server.running else None
+
+    def start(self):
+        if self.pid is None:
+            self.kill()
+            self._server = Child(
+                [self.programs / "postgres", "-D", "data"],
+                log=self.folder / "postgres.log",
+                environment={"LANG": "C"},
+                # A crash as PostgreSQL sees it, but one that frees its shared memory.
+                fatal=signal.SIGQUIT,
+                user=self._user,
+            )
+            self._server.wait_until(self._answers)
+
+    def stop(self):
+        if self._server:
+            self._server.stop(signal.SIGINT)
+            self._server = None
+
+    def kill(self):
+        """End it with no checkpoint: the next start has to recover."""
+        if self._server:
+            self._server.kill()
+            self._server = None
+
+    def restart(self):
+        self.stop()
+        self.start()
+
+    def close(self):
+        self.kill()
+        self._temporary.cleanup()
+
+    def __enter__(self):
+        try:
+            self.start()
+        except BaseException:
+            self.close()
+            raise
+        return self
+
+    def __exit__(self, *_):
+        self.close()
+
+    def _answers(self):
+        try:
+            connect(self.url).close()
+        except psycopg.OperationalError:
+            return False
+        return True
+
+
+def connect(url):
+    """A plain psycopg connection, in autocommit, for a SQLAlchemy URL."""
+    plain = make_url(url).set(drivername="postgresql").render_as_string(hide_password=False)
+    return psycopg.connect(plain, autocommit=True, connect_timeout=10)
+
+
+@contextmanager
+def fresh_database(server_url):
+    """The URL of an empty database on that server, dropped afterwards."""
+    name = f"taktline_test_{uuid.uuid4().hex[:12]}"
+    with connect(server_url) as server:
+        server.execute(f"CREATE DATABASE {name}")
+    url = make_url(server_url).set(drivername="postgresql+psycopg", database=name)
+    try:
+        yield url.render_as_string(hide_password=False)
+    finally:
+        with connect(server_url) as server:
+            server.execute(f"DROP DATABASE IF EXISTS {name} WITH (FORCE)")
