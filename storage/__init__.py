@@ -1,1 +1,1 @@
-"""Tables, views, transactions and queries."""
+"""The only state: tables, transactions and queries, alike on SQLite and PostgreSQL."""

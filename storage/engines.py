@@ -1,0 +1,83 @@
+"""How each kind of database has to be set up so that a commit lasts and no wait is endless."""
+
+from typing import Any
+
+from sqlalchemy import URL, Engine, create_engine, event, make_url
+from sqlalchemy.exc import ArgumentError
+
+from storage.errors import StorageError
+
+LOCK_SECONDS = 3
+# A frozen daemon must let go of its row locks well before another one takes over its lines.
+ABANDONED_SECONDS = 12
+
+
+def parse_url(text: str) -> URL:
+    example = "write sqlite:///taktline.db or postgresql+psycopg://user@host/name"
+    try:
+        url = make_url(text)
+    except (ArgumentError, ValueError):
+        raise StorageError(f"database.url cannot be read: {example}") from None
+    if url.drivername in ("postgres", "postgresql", "postgresql+psycopg"):
+        return url.set(drivername="postgresql+psycopg")
+    if url.drivername not in ("sqlite", "sqlite+pysqlite"):
+        raise StorageError(f"database.url names {url.drivername!r}, which is unknown: {example}")
+    if url.database in (None, "", ":memory:") or url.host or url.query:
+        raise StorageError(f"database.url must name a file and nothing else: {example}")
+    return url
+
+
+def sqlite_engine(url: URL) -> Engine:
+    engine = create_engine(
+        url,
+        hide_parameters=True,
+        max_overflow=-1,
+        # The driver would begin transactions late and never as a writer, so `Database` does it.
+        connect_args={"timeout": LOCK_SECONDS, "isolation_level": None},
+    )
+
+    @event.listens_for(engine, "connect")
+    def configure(connection: Any, _record: object) -> None:
+        connection.execute("PRAGMA synchronous = FULL")
+        connection.execute("PRAGMA foreign_keys = ON")
+        connection.execute("PRAGMA cache_size = -16000")
+        connection.execute("PRAGMA journal_size_limit = 67108864")
+
+    return engine
+
+
+def postgresql_engine(url: URL, application_name: str) -> Engine:
+    patience = {
+        "connect_timeout": 5,
+        "keepalives_idle": 5,
+        "keepalives_interval": 2,
+        "keepalives_count": 3,
+        "tcp_user_timeout": 15_000,
+    }
+    engine = create_engine(
+        url,
+        hide_parameters=True,
+        pool_pre_ping=True,
+        max_overflow=20,
+        isolation_level="READ COMMITTED",
+        connect_args={
+            **{name: value for name, value in patience.items() if name not in url.query},
+            "application_name": application_name,
+            "client_encoding": "utf8",
+            # A plan that was prepared while a table was small would go on scanning it.
+            "prepare_threshold": None,
+        },
+    )
+
+    @event.listens_for(engine, "connect")
+    def configure(connection: Any, _record: object) -> None:
+        connection.execute(
+            f"SET lock_timeout = '{LOCK_SECONDS}s';"
+            f"SET idle_in_transaction_session_timeout = '{ABANDONED_SECONDS}s';"
+            "SET jit = off;"
+            "SELECT set_config('synchronous_commit', 'on', false)"
+            " WHERE current_setting('synchronous_commit') = 'off'"
+        )
+        connection.commit()
+
+    return engine

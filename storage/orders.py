@@ -1,0 +1,176 @@
+"""Orders, and the queue in which their open units wait."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import Connection, Row, bindparam, case, func, select
+
+from storage.bulk import chunks, insert_rows
+from storage.records import Details, Order, OrderState
+from storage.tables import IS_WAITING, STANDS, orders, slots
+
+_ORDER = select(
+    *orders.c["order_id", "variant", "options", "attributes", "due"],
+    *orders.c["quantity", "priority", "due_rank", "state", "open_units", "deferrals", "edition"],
+)
+_NAMED = (orders.c.line == bindparam("on_line")) & orders.c.order_id.in_(bindparam("ids"))
+_EXISTING = select(orders.c.order_id).where(_NAMED)
+_QUEUED = (orders.c.line == bindparam("on_line")) & IS_WAITING
+_TURN = (orders.c.priority.desc(), orders.c.due_rank, orders.c.arrival)
+_PLACED = (
+    select(func.count())
+    .where(slots.c.order_id == orders.c.order_id, slots.c.line == orders.c.line, STANDS)
+    .where(slots.c.unit <= orders.c.quantity)
+    .scalar_subquery()
+)
+_RECOUNT = (
+    orders.update()
+    .where(_NAMED)
+    .values(open_units=case((orders.c.state == "active", orders.c.quantity - _PLACED), else_=0))
+)
+_AGES = select(
+    *(
+        select(orders.c.received_at)
+        .where(_QUEUED, orders.c.flushed == flushed)
+        .order_by(orders.c.received_at)
+        .limit(1)
+        .scalar_subquery()
+        for flushed in (True, False)
+    )
+)
+_FRONT = select(orders.c.open_units).where(_QUEUED).order_by(*_TURN).limit(bindparam("most"))
+_FRONT_UNITS = select(func.sum(_FRONT.subquery().c.open_units))
+
+
+@dataclass(frozen=True)
+class Waiting:
+    """A line's queue at a glance."""
+
+    oldest: datetime
+    flushed: bool
+
+
+def _order(row: Row[Any]) -> Order:
+    order_id, variant, options, attributes, due, *rest = row
+    return Order(order_id, Details(variant, tuple(options), attributes, due), *rest)
+
+
+def _described(order: Order) -> dict[str, Any]:
+    return {
+        **order.details.columns(),
+        "quantity": order.quantity,
+        "priority": order.priority,
+        "due_rank": order.due_rank,
+    }
+
+
+def add(
+    connection: Connection,
+    line: str,
+    arrivals: Sequence[tuple[str, Order]],
+    first_arrival: int,
+    now: datetime,
+) -> None:
+    """Queue new orders, each given with the id of the message that brought it."""
+    rows = [
+        {
+            "order_id": order.order_id,
+            "line": line,
+            "arrival": arrival,
+            "message_id": message_id,
+            "received_at": now,
+            **_described(order),
+            "state": "active",
+            "open_units": order.quantity,
+            "flushed": False,
+            "deferrals": 0,
+            "edition": 0,
+        }
+        for arrival, (message_id, order) in enumerate(arrivals, first_arrival)
+    ]
+    insert_rows(connection, orders, rows)
+
+
+def existing(connection: Connection, line: str, ids: Iterable[str]) -> set[str]:
+    return {
+        order_id
+        for chunk in chunks(ids)
+        for order_id in connection.scalars(_EXISTING, {"on_line": line, "ids": chunk})
+    }
+
+
+def named(connection: Connection, line: str, ids: Iterable[str]) -> dict[str, Order]:
+    return {
+        row.order_id: _order(row)
+        for chunk in chunks(set(ids))
+        for row in connection.execute(_ORDER.where(_NAMED), {"on_line": line, "ids": chunk})
+    }
+
+
+def waiting(connection: Connection, line: str) -> Waiting | None:
+    flushed, others = connection.execute(_AGES, {"on_line": line}).one()
+    ages = [age for age in (flushed, others) if age is not None]
+    return Waiting(min(ages), flushed is not None) if ages else None
+
+
+def has_open_units(connection: Connection, line: str, count: int) -> bool:
+    return (connection.scalar(_FRONT_UNITS, {"on_line": line, "most": count}) or 0) >= count
+
+
+def next_in_turn(connection: Connection, line: str, units: int) -> list[Order]:
+    """The front of the queue, as far as it takes to reach this many open units."""
+    query = _ORDER.where(_QUEUED).order_by(*_TURN).limit(units)
+    front: list[Order] = []
+    with connection.execute(query, {"on_line": line}) as rows:
+        for row in rows:
+            front.append(_order(row))
+            units -= row.open_units
+            if units <= 0:
+                break
+    return front
+
+
+def set_state(connection: Connection, line: str, ids: Sequence[str], state: OrderState) -> None:
+    values = {"state": state, "open_units": 0, "flushed": False, "edition": orders.c.edition + 1}
+    _update(connection, line, ids, values)
+    recount(connection, line, ids)
+
+
+def replace(connection: Connection, line: str, amended: Sequence[Order]) -> None:
+    """Give orders new details. They keep their state and their arrival."""
+    statement = (
+        orders.update()
+        .where(orders.c.line == line, orders.c.order_id == bindparam("named"))
+        .values(open_units=0, edition=orders.c.edition + 1)
+    )
+    rows = [{"named": order.order_id, **_described(order)} for order in amended]
+    if rows:
+        connection.execute(statement, rows)
+    recount(connection, line, [order.order_id for order in amended])
+
+
+def recount(connection: Connection, line: str, ids: Iterable[str]) -> None:
+    """Open units are derived from the slots and never counted up or down, so they cannot drift."""
+    for chunk in chunks(ids):
+        connection.execute(_RECOUNT, {"on_line": line, "ids": chunk})
+
+
+def flush(connection: Connection, line: str, ids: Iterable[str] | None = None) -> None:
+    """Let the named orders, or all that are open, be planned without waiting for more."""
+    if ids is not None:
+        _update(connection, line, ids, {"flushed": True})
+        return
+    statement = orders.update().where(_QUEUED, orders.c.flushed == bindparam("was"))
+    connection.execute(statement.values(flushed=True), {"on_line": line, "was": False})
+
+
+def count_deferral(connection: Connection, line: str, ids: Iterable[str]) -> None:
+    _update(connection, line, ids, {"deferrals": orders.c.deferrals + 1})
+
+
+def _update(connection: Connection, line: str, ids: Iterable[str], values: dict[str, Any]) -> None:
+    statement = orders.update().where(_NAMED).values(values)
+    for chunk in chunks(ids):
+        connection.execute(statement, {"on_line": line, "ids": chunk})

@@ -1,0 +1,64 @@
+"""The slots of a line as they stand, and the revisions that replace them."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+
+from sqlalchemy import Connection, select
+
+from storage import lines
+from storage.bulk import chunks, insert_rows
+from storage.records import Details, Placement, Revision
+from storage.tables import STANDS, revisions, slots
+
+_IDLE = dict.fromkeys(["order_id", "unit", "variant", "options", "attributes", "due"])
+
+
+def stretch(connection: Connection, line: str, first: int, last: int) -> list[Placement | None]:
+    """One entry for each slot from `first` to `last`. Slots past the plan's end are idle."""
+    placements: list[Placement | None] = [None] * (last - first + 1)
+    query = select(slots.c.slot, *slots.c[tuple(_IDLE)]).where(
+        slots.c.line == line, STANDS, slots.c.slot.between(first, last)
+    )
+    for slot, order_id, unit, variant, options, attributes, due in connection.execute(query):
+        if order_id is not None:
+            details = Details(variant, tuple(options), attributes, due)
+            placements[slot - first] = Placement(order_id, unit, details)
+    return placements
+
+
+def places(connection: Connection, line: str, ids: Iterable[str]) -> dict[str, dict[int, int]]:
+    """For each of these orders that has units in the sequence, the slot of each unit."""
+    found: dict[str, dict[int, int]] = defaultdict(dict)
+    for chunk in chunks(ids):
+        # Naming the line in SQL would tempt either planner to walk all of the line's slots.
+        query = select(*slots.c["line", "order_id", "unit", "slot"]).where(
+            slots.c.order_id.in_(chunk), STANDS
+        )
+        for on_line, order_id, unit, slot in connection.execute(query):
+            if on_line == line:
+                found[order_id][unit] = slot
+    return dict(found)
+
+
+def revise(
+    connection: Connection, revision: Revision, placements: Sequence[Placement | None]
+) -> None:
+    """The consumer's one rule: drop all slots from `first_slot` on, then append."""
+    line, number, first = revision.line, revision.revision, revision.first_slot
+    connection.execute(revisions.insert(), vars(revision))
+    connection.execute(
+        slots.update()
+        .where(slots.c.line == line, STANDS, slots.c.slot >= first)
+        .values(replaced_by=number)
+    )
+    rows = [
+        {"line": line, "replaced_by": 0, "slot": slot, "revision": number}
+        | (
+            {"order_id": placed.order_id, "unit": placed.unit, **placed.details.columns()}
+            if placed
+            else _IDLE
+        )
+        for slot, placed in enumerate(placements, first)
+    ]
+    insert_rows(connection, slots, rows)
+    lines.update(connection, line, revision=number, planned_end=first + len(placements) - 1)
