@@ -30,9 +30,7 @@ def renew(database: Database, line_names: Collection[str]) -> set[str]:
         connection.execute(
             daemons.delete().where(daemons.c.name.in_(gone.with_for_update(skip_locked=True)))
         )
-        owners = {
-            name: owner for name, owner in connection.execute(select(*lines.c["name", "owner"]))
-        }
+        owners = {row.name: row.owner for row in connection.execute(select(lines))}
         for name in sorted(set(line_names) - set(owners)):
             line_rows.create(connection, name)
             owners[name] = None
@@ -58,7 +56,7 @@ def living(connection: Connection) -> dict[str, Collection[str]]:
     if connection.dialect.name == "postgresql":
         # A killed daemon's connections close at once, so nobody has to sit out its lease.
         query = query.where(daemons.c.name.in_(_SESSIONS))
-    return {name: served for name, served in connection.execute(query)}
+    return {row.name: row.lines for row in connection.execute(query)}
 
 
 def share_out(

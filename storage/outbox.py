@@ -8,7 +8,7 @@ from sqlalchemy import Connection, bindparam, func, select
 
 from storage.bulk import chunks, insert_rows
 from storage.database import Database
-from storage.tables import lines, outbox
+from storage.tables import lines, outbox, revisions
 
 _BYTES_PER_LINE = 8 * 2**20
 _UNSENT = outbox.c.sent_at.is_(None)
@@ -22,7 +22,8 @@ _SIZES = (
     .limit(bindparam("most"))
 )
 _ROWS = (
-    select(*outbox.c["line", "type", "id", "body", "reply_to", "correlation_id", "key"])
+    select(*outbox.c["line", "type", "id", "body", "reply_to", "correlation_id"])
+    .add_columns(outbox.c.revision, outbox.c.key)
     .where(_OF_LINE)
     .order_by(outbox.c.key)
     .limit(bindparam("most"))
@@ -38,6 +39,7 @@ class Outgoing:
     body: bytes
     reply_to: str | None = None
     correlation_id: str | None = None
+    revision: int | None = None
     key: int = 0
     """Given by the database."""
 
@@ -81,3 +83,17 @@ def mark_sent(database: Database, keys: Iterable[int], now: datetime) -> None:
     with database.write() as connection:
         for chunk in chunks(sorted(keys)):
             connection.execute(outbox.update().where(outbox.c.key.in_(chunk)).values(sent_at=now))
+
+
+def resend_sequences(database: Database, line: str) -> int:
+    """After the line's queue was lost, send again the revisions that it may still need."""
+    first_needed = (
+        select(func.min(revisions.c.revision))
+        .join(lines)
+        .where(lines.c.name == line)
+        .where(revisions.c.first_slot + revisions.c.slot_count > lines.c.progress)
+        .scalar_subquery()
+    )
+    needed = outbox.update().where(outbox.c.line == line, outbox.c.revision >= first_needed)
+    with database.write() as connection:
+        return connection.execute(needed.values(sent_at=None)).rowcount

@@ -70,7 +70,7 @@ _REJECTED = select(*messages.c["key", "line", "message_id", "type", "received_at
 
 def line_names(database: Database) -> list[str]:
     with database.read() as connection:
-        return sorted(connection.scalars(select(lines.c.name)))
+        return sorted(connection.scalars(select(lines.c.name).where(lines.c.name != "")))
 
 
 def sequence(

@@ -208,6 +208,7 @@ outbox = Table(
     Column("line", Text, nullable=False),
     Column("type", Text, nullable=False),
     Column("id", Text, nullable=False),
+    Column("revision", BigInteger),
     Column("reply_to", Text),
     Column("correlation_id", Text),
     Column("created_at", UtcTime, nullable=False),
