@@ -1,12 +1,20 @@
 """What every kind of rule offers."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import ClassVar
 
+from solver.rules.primitives import Horizon, Primitive
 from solver.rules.selector import Selector
+from solver.rules.stretch import FAR, Stretch
 from solver.unit import Unit
+
+LARGEST = 1_000_000
+"""No width, count or cost in a rule may exceed this, so that sums of them stay exact."""
+
+Fault = tuple[int, int, str]
+"""The slot, amount and cause of a violation."""
 
 
 @dataclass(frozen=True)
@@ -14,31 +22,128 @@ class Violation:
     rule: str
     slot: int
     amount: int
+    """What it adds to the score of a soft rule's level."""
     cause: str
+
+
+class RuleError(ValueError):
+    """A rule that means nothing, or that cannot hold together with others."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Rule(ABC):
+    """A kind states its meaning twice: `judge` for the verifier, `compile` for the search."""
+
     kind: ClassVar[str]
 
     name: str
     units: Selector = field(default_factory=Selector)
     priority: int | None = None
     """None for a hard rule; 1 is the highest soft level."""
+    from_slot: int | None = None
+    to_slot: int | None = None
+    """A rule with a range sees nothing outside it. These are the line's own slot numbers."""
+    every: int | None = None
+    """The range comes again after this many slots, as a shift does."""
+
+    def __post_init__(self) -> None:
+        self.require(bool(self.name.strip()), "it needs a name")
+        self.require_between(1, LARGEST, "priority", "every")
+        self.require_between(1, FAR, "from_slot", "to_slot")
+        self.require(self.range_length > 0, "to_slot lies before from_slot")
+        if self.every is not None:
+            self.require(self.to_slot is not None, "every repeats a range, so it needs to_slot")
+            self.require(self.every >= self.range_length, "every is shorter than the range")
+        self.validate()
+
+    def require(self, condition: bool, cause: str) -> None:
+        if not condition:
+            raise RuleError(f"rule {self.name!r}: {cause}")
+
+    def require_between(self, least: int, most: int, *keys: str) -> None:
+        for key in keys:
+            if (value := getattr(self, key)) is not None:
+                self.require(value >= least, f"{key} must be {least} or more, not {value}")
+                self.require(value <= most, f"{key} must be {most} or less, not {value}")
 
     @property
     def hard(self) -> bool:
         return self.priority is None
 
+    @property
+    def ranged(self) -> bool:
+        return self.from_slot is not None or self.to_slot is not None
+
+    @property
+    def range_length(self) -> int:
+        return (self.to_slot or FAR) - (self.from_slot or 1) + 1
+
+    @property
+    def judges_whole_horizon(self) -> bool:
+        """Whether the start of a valid sequence may break the rule when it is judged alone."""
+        return False
+
+    def plain_ratio(self) -> tuple[int, int] | None:
+        """H and N, if the rule is hard and says just "at most H of `units` in any N slots"."""
+        return None
+
     def options_read(self) -> frozenset[str]:
         return self.units.options_read()
+
+    def trait(self, unit: Unit) -> Hashable:
+        """All that the rule sees of a unit: those with equal traits can trade places."""
+        return self.units.matches(unit)
+
+    def stretches(
+        self, earlier: Sequence[Unit | None], first_slot: int, slot_count: int
+    ) -> Iterator[Stretch]:
+        """Each occurrence of the rule's range that shares a slot with the horizon."""
+        last_slot = first_slot + slot_count - 1
+        opens = self.from_slot or (1 if self.ranged else -FAR)
+        closes = self.to_slot or FAR
+        shifts = range(1)
+        if self.every is not None:
+            passed = max(0, -((closes - first_slot) // self.every))
+            shifts = range(passed * self.every, last_slot - opens + 1, self.every)
+        for shift in shifts:
+            first, last = max(opens + shift, first_slot), min(closes + shift, last_slot)
+            if first <= last:
+                known = min(len(earlier), first - opens - shift, self.reach_back(first_slot))
+                held = earlier[len(earlier) - known :]
+                yield Stretch(held, first, last, closes + shift, first - first_slot)
+
+    def slots_into_range(self, slot: int) -> int:
+        """How many slots of the range that holds `slot` come before it; 0 outside any range."""
+        passed = slot - (self.from_slot or 1)
+        if self.every is not None and passed > 0:
+            passed %= self.every
+        return passed if 0 < passed < self.range_length else 0
+
+    def violations(
+        self, earlier: Sequence[Unit | None], placed: Sequence[Unit | None], first_slot: int
+    ) -> Iterator[Violation]:
+        """Check `placed`, which starts at `first_slot`, in code that no search uses."""
+        for stretch in self.stretches(earlier, first_slot, len(placed)):
+            for fault in self.judge(stretch, placed):
+                yield Violation(self.name, *fault)
+
+    def primitives(self, horizon: Horizon) -> Iterator[Primitive]:
+        """Their costs add up to a soft rule's violations, and to 0 just if a hard rule holds."""
+        for stretch in self.stretches(horizon.earlier, horizon.first_slot, horizon.slot_count):
+            yield from self.compile(stretch, horizon)
+
+    @abstractmethod
+    def validate(self) -> None:
+        """Refuse settings that mean nothing."""
 
     @abstractmethod
     def reach_back(self, first_slot: int) -> int:
         """How many slots before `first_slot` the rule has to see."""
 
     @abstractmethod
-    def violations(
-        self, earlier: Sequence[Unit | None], placed: Sequence[Unit | None], first_slot: int
-    ) -> Iterator[Violation]:
-        """Check `placed`, which starts at `first_slot`, in code that no search uses."""
+    def judge(self, stretch: Stretch, placed: Sequence[Unit | None]) -> Iterator[Fault]:
+        """The violations in one stretch. `placed` is the whole horizon."""
+
+    @abstractmethod
+    def compile(self, stretch: Stretch, horizon: Horizon) -> Iterator[Primitive]:
+        """The same stretch in the terms that the search understands."""

@@ -1,0 +1,17 @@
+"""Every kind of rule by its name. A file in this folder that defines one is found by itself."""
+
+import importlib
+import pkgutil
+
+import solver.rules
+from solver.rules.base import Rule
+
+
+def _discover() -> dict[str, type[Rule]]:
+    for module in pkgutil.iter_modules(solver.rules.__path__, "solver.rules."):
+        importlib.import_module(module.name)
+    kinds = {kind.kind: kind for kind in Rule.__subclasses__()}
+    return dict(sorted(kinds.items()))
+
+
+KINDS = _discover()
