@@ -1,0 +1,73 @@
+"""The `taktline` command.
+
+Each module here that has an `app` adds its commands. All are imported for `--help`, so they
+import what is heavy inside their functions.
+"""
+
+import importlib
+import os
+import pkgutil
+import sys
+from typing import Annotated, NoReturn
+
+import typer
+
+from daemon.errors import InputError, RunError
+from daemon.text import printable
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"taktline {version('taktline')}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Level production sequencing for mixed-model assembly lines.
+
+    Exit codes: 0 on success, 1 for a failed check or run, 2 for bad input.
+    """
+
+
+def build_app() -> typer.Typer:
+    app = typer.Typer(
+        callback=_root,
+        no_args_is_help=True,
+        add_completion=False,
+        # Rich would double the time that --help takes, and print local variables in a crash.
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
+    for found in pkgutil.iter_modules(__path__):
+        module = importlib.import_module(f"{__name__}.{found.name}")
+        if hasattr(module, "app"):
+            app.add_typer(module.app)
+    return app
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run one command. It always ends in SystemExit."""
+    try:
+        build_app()(arguments, prog_name="taktline")
+    except InputError as error:
+        _fail([str(fault) for fault in error.faults], 2)
+    except RunError as error:
+        _fail([str(error)], 1)
+    except BrokenPipeError:
+        # The reader, `head` say, has gone; keep Python from complaining as it flushes.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(1)
+
+
+def _fail(causes: list[str], code: int) -> NoReturn:
+    for cause in causes:
+        print("error:", "\n".join(map(printable, cause.split("\n"))), file=sys.stderr)
+    sys.exit(code)

@@ -1,0 +1,131 @@
+"""One line: how it is planned, when it works, and its rules."""
+
+from datetime import UTC, date, datetime, time, tzinfo
+from typing import Annotated, Any, Literal, Self
+from zoneinfo import ZoneInfo, available_timezones
+
+from pydantic import (
+    Field,
+    GetPydanticSchema,
+    PlainSerializer,
+    field_validator,
+    model_validator,
+)
+from pydantic_core import core_schema
+
+from daemon import limits
+from daemon.config.section import NUMBER, Seconds, Section
+from daemon.config.shifts import Shift
+from daemon.errors import Fault, InputError, unknown
+from daemon.text import fold, quote
+from daemon.validation import WHOLE, Name
+from solver.rules.base import Rule
+
+SlotCount = Annotated[int, Field(ge=0, le=limits.HORIZON), WHOLE]
+
+
+def _read_rules(tables: Any) -> tuple[Rule, ...]:
+    from daemon.config.rules import read_rules
+
+    return read_rules(tables)
+
+
+def _write_rules(rules: tuple[Rule, ...]) -> Any:
+    from daemon.config.rules import rules_to_json
+
+    return rules_to_json(rules)
+
+
+class LineConfig(Section):
+    """A paced assembly line."""
+
+    horizon: Annotated[int, Field(ge=1, le=limits.HORIZON), WHOLE] = 400
+    """Units that one run places."""
+    max_wait_seconds: Annotated[float, Field(ge=0, le=366 * 86_400), NUMBER] = 30
+    """Run on fewer units once the oldest open order has waited this long."""
+    solve_seconds: Seconds = 10
+    """Time limit of one run."""
+    threads: Annotated[int, Field(ge=1, le=256), WHOLE] | None = None
+    """Cores that one run may use. Default: the solver's choice."""
+    frozen: SlotCount = 0
+    """Slots past the reported progress in which nothing moves."""
+    on_overload: Literal["idle", "defer"] = "idle"
+    """Whether an overloaded station gets idle slots, or orders wait for a later horizon."""
+    max_deferrals: Annotated[int, Field(ge=0, le=1000), WHOLE] = 3
+    """How many horizons may pass an order over when on_overload is "defer"."""
+    plan_ahead: Annotated[int, Field(ge=1, le=limits.SLOT), WHOLE] | None = None
+    """Publish no further than this many slots past the reported progress."""
+    options: tuple[Name, ...] | None = Field(None, max_length=10 * limits.OPTIONS)
+    """Every option that the line builds. With this list, any other rejects the order."""
+    timezone: Name = "UTC"
+    """The zone of shifts and of due times without an offset, such as "Europe/Berlin"."""
+    cycle_seconds: Annotated[float, Field(ge=0.01, le=30 * 86_400), NUMBER] | None = None
+    """Working time that one slot takes. A lateness rule needs it."""
+    shifts: tuple[Shift, ...] = Field((), max_length=100)
+    """When the line works. Default: always."""
+    rules: Annotated[
+        tuple[Rule, ...],
+        GetPydanticSchema(lambda *_: core_schema.any_schema()),
+        PlainSerializer(_write_rules),
+    ] = ()
+    """Hard and soft rules."""
+
+    @property
+    def zone(self) -> tzinfo:
+        return UTC if self.timezone == "UTC" else ZoneInfo(self.timezone)
+
+    @property
+    def options_read(self) -> frozenset[str]:
+        """The folded names of the options that some rule reads."""
+        return frozenset(option for rule in self.rules for option in rule.options_read())
+
+    def due_time(self, due: date | datetime | None) -> datetime | None:
+        """An order's due time in UTC. A bare date lasts to its end, on the line's clock."""
+        if due is None:
+            return None
+        if not isinstance(due, datetime):
+            due = datetime.combine(due, time.max)
+        return (due if due.tzinfo else due.replace(tzinfo=self.zone)).astimezone(UTC)
+
+    @field_validator("timezone")
+    @classmethod
+    def _check_timezone(cls, name: str) -> str:
+        try:
+            if name != "UTC":
+                ZoneInfo(name)
+        except (KeyError, ValueError, OSError):
+            raise ValueError(unknown(name, available_timezones(), "time zone")) from None
+        return name
+
+    @model_validator(mode="before")
+    @classmethod
+    def _read_rule_tables(cls, table: Any) -> Any:
+        if not isinstance(table, dict) or "rules" not in table:
+            return table
+        rules = table["rules"]
+        if not isinstance(rules, list | tuple):
+            cause = "must be a list; start each rule with [[lines.NAME.rules]], in double brackets"
+            raise ValueError(Fault("rules", cause))
+        if len(rules) > limits.RULES:
+            raise ValueError(Fault("rules", f"{len(rules):,} rules; the limit is {limits.RULES}"))
+        if not all(isinstance(rule, Rule) for rule in rules):
+            try:
+                rules = _read_rules(list(rules))
+            except InputError as error:
+                raise ValueError(*error.faults) from None
+        return table | {"rules": tuple(rules)}
+
+    @model_validator(mode="after")
+    def _check_settings_agree(self) -> Self:
+        faults = []
+        for number, rule in enumerate(self.rules):
+            place, name = f"rules[{number}]", quote(rule.name)
+            if rule.kind == "lateness" and self.cycle_seconds is None:
+                faults.append(Fault(place, f"rule {name} needs the line's cycle_seconds"))
+            if self.options is not None:
+                for option in sorted(rule.options_read() - set(map(fold, self.options))):
+                    cause = unknown(option, self.options, "option")
+                    faults.append(Fault(place, f"rule {name} reads an {cause}"))
+        if faults:
+            raise ValueError(*faults)
+        return self

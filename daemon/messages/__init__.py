@@ -1,0 +1,51 @@
+"""Every message in and out."""
+
+from daemon.messages.incoming import (
+    INCOMING,
+    Incoming,
+    LineCapacity,
+    LineProgress,
+    Order,
+    OrdersAmend,
+    OrdersCancel,
+    OrdersHold,
+    OrdersRelease,
+    OrdersSubmit,
+)
+from daemon.messages.outgoing import (
+    OUTGOING,
+    HorizonBlocked,
+    MessageAccepted,
+    MessageRejected,
+    Notice,
+    Outgoing,
+    Quality,
+    SequencePublished,
+    Slot,
+)
+from daemon.messages.parsing import Parsed, Refused, parse_message
+
+__all__ = [
+    "INCOMING",
+    "OUTGOING",
+    "HorizonBlocked",
+    "Incoming",
+    "LineCapacity",
+    "LineProgress",
+    "MessageAccepted",
+    "MessageRejected",
+    "Notice",
+    "Order",
+    "OrdersAmend",
+    "OrdersCancel",
+    "OrdersHold",
+    "OrdersRelease",
+    "OrdersSubmit",
+    "Outgoing",
+    "Parsed",
+    "Quality",
+    "Refused",
+    "SequencePublished",
+    "Slot",
+    "parse_message",
+]

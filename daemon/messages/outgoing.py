@@ -1,0 +1,151 @@
+"""The messages that Taktline publishes."""
+
+import uuid
+from datetime import UTC, datetime
+from typing import Annotated, Any, Literal, get_args
+
+from pydantic import AfterValidator, AwareDatetime, BaseModel, ConfigDict, Field
+
+from daemon.errors import Fault
+
+
+def _when_given(default: Any = None) -> Any:
+    """A field that is left out of the JSON while it has nothing to say."""
+    return Field(default, exclude_if=lambda value: value == default)
+
+
+class Part(BaseModel):
+    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True, defer_build=True)
+
+
+class Event(Part):
+    type: str
+    id: str = Field(default_factory=lambda: str(uuid.uuid4()))
+    """The same on every redelivery, and also the AMQP message_id."""
+    line: str
+
+    def to_bytes(self) -> bytes:
+        return self.model_dump_json().encode()
+
+
+class Slot(Part):
+    """One cycle of the line. An idle slot has only its number and a null order."""
+
+    slot: int
+    order: str | None
+    unit: int | None = _when_given()
+    """Which of the order's units this is, from 1."""
+    variant: str | None = _when_given()
+    options: tuple[str, ...] | None = _when_given()
+    attributes: dict[str, str] | None = _when_given()
+    due: str | None = _when_given()
+    """As the order gave it, in ISO 8601."""
+    priority: int | None = _when_given()
+
+
+class Quality(Part):
+    status: Literal["optimal", "feasible"]
+    """It is optimal only with a proof."""
+    level_cost: float
+    lower_bound: float
+    """Holds for every sequence of these units with this many slots."""
+    idle_slots: int
+    idle_lower_bound: int
+    """Holds for every sequence of these units."""
+    seconds: float
+
+
+class SoftViolations(Part):
+    """How far one soft rule is missed."""
+
+    rule: str
+    priority: int
+    amount: int
+    slots: list[int]
+
+
+class Load(Part):
+    """What the units ask of one rule, and what it allows in these slots."""
+
+    rule: str
+    demand: int
+    capacity: int | None
+
+
+class IdleCause(Part):
+    rule: str
+    demand: int
+    capacity: int | None
+    explanation: str
+
+
+class SequencePublished(Event):
+    """If `revision` is new, drop all slots from `first_slot` on and append `slots`."""
+
+    type: Literal["sequence.published"] = "sequence.published"
+    revision: int
+    reason: str
+    published_at: Annotated[AwareDatetime, AfterValidator(lambda at: at.astimezone(UTC))] = Field(
+        default_factory=lambda: datetime.now(UTC).replace(microsecond=0)
+    )
+    first_slot: int
+    slots: list[Slot]
+    quality: Quality
+    moved_units: int = 0
+    """Units that left their relative order in a repair."""
+    violations: list[SoftViolations] = []
+    """One entry for each soft rule."""
+    loads: list[Load] = []
+    idle_causes: list[IdleCause] = []
+
+
+class MessageAccepted(Event):
+    """The message is stored and has taken effect."""
+
+    type: Literal["message.accepted"] = "message.accepted"
+    message: str
+    """The id of the incoming message."""
+    warnings: list[Fault] = []
+
+
+class MessageRejected(Event):
+    """The message has had no effect. Its bytes are kept."""
+
+    type: Literal["message.rejected"] = "message.rejected"
+    message: str | None = None
+    """The id of the incoming message, if one could be read."""
+    errors: list[Fault]
+
+
+class HorizonBlocked(Event):
+    """No sequence keeps the hard rules. The orders stay open."""
+
+    type: Literal["horizon.blocked"] = "horizon.blocked"
+    rules: list[str]
+    orders: list[str]
+    proven: bool
+    """False if the search gave up, so that a sequence may exist."""
+    explanation: str
+
+
+NoticeType = Literal[
+    "solver.failed", "repair.failed", "rule.broken", "change.overtaken", "orders.deferred"
+]
+
+
+class Notice(Event):
+    """Something that a planner or an operator should know of. The type says what."""
+
+    type: NoticeType
+    cause: str
+    orders: list[str] = []
+    rules: list[str] = []
+    slots: list[int] = []
+
+
+Outgoing = SequencePublished | MessageAccepted | MessageRejected | HorizonBlocked | Notice
+OUTGOING: dict[str, type[Outgoing]] = {
+    name: model
+    for model in get_args(Outgoing)
+    for name in get_args(model.model_fields["type"].annotation)
+}

@@ -1,0 +1,74 @@
+"""From a solver's result to the message that carries it."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from daemon.messages.incoming import Order
+from daemon.messages.outgoing import Quality, SequencePublished, Slot, SoftViolations
+from solver import Problem, Solution
+from solver.problem import Slots
+
+
+def slot_of(number: int, order: Order | None, unit: int | None = None) -> Slot:
+    if order is None:
+        return Slot(slot=number, order=None)
+    return Slot(
+        slot=number,
+        order=order.id,
+        unit=unit,
+        variant=order.variant,
+        options=order.options,
+        attributes=order.attributes or None,
+        due=order.due.isoformat() if order.due else None,
+        priority=order.priority or None,
+    )
+
+
+def slots_of(orders: Sequence[Order], placed: Slots, first_slot: int = 1) -> list[Slot]:
+    """Slots for indices into `orders`, with each order's units numbered from 1."""
+    built: Counter[int | None] = Counter()
+    slots = []
+    for number, index in enumerate(placed, first_slot):
+        built[index] += 1
+        slots.append(slot_of(number, None if index is None else orders[index], built[index]))
+    return slots
+
+
+def sequence_published(
+    problem: Problem,
+    solution: Solution,
+    slots: Sequence[Slot],
+    *,
+    line: str,
+    revision: int = 1,
+    reason: str = "horizon",
+    **further: object,
+) -> SequencePublished:
+    """`further` sets any other field, such as `published_at` or `moved_units`."""
+    fields = {
+        "line": line,
+        "revision": revision,
+        "reason": reason,
+        "first_slot": slots[0].slot if slots else problem.first_slot,
+        "slots": slots,
+        "quality": Quality.model_validate(solution, from_attributes=True),
+        "violations": _soft_violations(problem, solution.slots),
+    }
+    return SequencePublished.model_validate(fields | further)
+
+
+def _soft_violations(problem: Problem, slots: Slots) -> list[SoftViolations]:
+    placed = problem.units_in(slots)
+    missed = []
+    for rule in problem.rules:
+        if rule.priority is not None:
+            found = list(rule.violations(problem.earlier, placed, problem.first_slot))
+            missed.append(
+                SoftViolations(
+                    rule=rule.name,
+                    priority=rule.priority,
+                    amount=sum(violation.amount for violation in found),
+                    slots=sorted({violation.slot for violation in found}),
+                )
+            )
+    return missed
