@@ -1,0 +1,85 @@
+"""How many units of one sort a horizon can hold, under all the limits on that sort at once.
+
+Limits on windows are limits on differences of running totals, so the answer is a shortest path.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from solver.rules.primitives import UNGATED, UNLIMITED, Flags, Windows
+
+_SWEEPS = 40
+"""Stopping early leaves a bound that is weaker, but true."""
+
+Edge = tuple[int, int, int]
+"""The running total at the first slot exceeds that at the second by no more than the third."""
+
+
+@dataclass(frozen=True)
+class Capacity:
+    least: int
+    most: int
+
+
+def implied(windows: Windows, sort: Flags) -> Windows | None:
+    """What hard `windows` demand of the models in `sort`, if anything."""
+    # A window that looks back past its gate surely limits the part behind the gate.
+    starts = np.where(windows.gates == UNGATED, windows.starts, windows.gates)
+    own, lengths = windows.selected, windows.ends - starts
+    least, most = np.zeros_like(starts), np.full_like(starts, UNLIMITED)
+    if not (sort & ~own).any():
+        most = np.where(windows.gates == UNGATED, windows.most, np.maximum(windows.most, 0))
+    if not (own & ~sort).any():
+        least = windows.least
+    if not (own & sort).any():
+        most = np.minimum(most, lengths - windows.least)
+    if not ((least > 0) | (most < lengths)).any():
+        return None
+    return replace(windows, selected=sort, starts=starts, least=least, most=most)
+
+
+def capacity(limits: Iterable[Windows | None], slot_count: int) -> Capacity | None:
+    """Bounds on the total under `implied` limits, or None if no total meets them."""
+    forward = [(slot + 1, slot, 1) for slot in range(slot_count)]
+    backward = [(slot, slot + 1, 0) for slot in range(slot_count)]
+    for windows in filter(None, limits):
+        columns = (windows.starts, windows.ends, windows.least, windows.most)
+        for start, end, least, most in zip(*(column.tolist() for column in columns), strict=True):
+            if most < end - start:
+                forward.append((end, start, most))
+            if least > 0:
+                backward.append((start, end, -least))
+    edges = sorted(forward) + sorted(backward, reverse=True)
+    from_start = _distances(edges, slot_count, 0)
+    from_end = from_start and _distances(edges, slot_count, slot_count)
+    return Capacity(-from_end[0], from_start[-1]) if from_start and from_end else None
+
+
+def _distances(edges: list[Edge], slot_count: int, origin: int) -> list[int] | None:
+    distances = [UNLIMITED] * (slot_count + 1)
+    distances[origin] = 0
+    parents = [-1] * (slot_count + 1)
+    for sweep in range(_SWEEPS):
+        changed = False
+        for target, source, length in edges:
+            if distances[source] + length < distances[target]:
+                distances[target], parents[target] = distances[source] + length, source
+                changed = True
+        if not changed:
+            break
+        if sweep and _has_cycle(parents):
+            return None
+    return distances
+
+
+def _has_cycle(parents: list[int]) -> bool:
+    visitor = [-1] * len(parents)
+    for origin in range(len(parents)):
+        slot = origin
+        while slot >= 0 and visitor[slot] < 0:
+            visitor[slot], slot = origin, parents[slot]
+        if slot >= 0 and visitor[slot] == origin:
+            return True
+    return False
