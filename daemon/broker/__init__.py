@@ -1,0 +1,1 @@
+"""The edge to RabbitMQ. No type or error of pika leaves this package."""
