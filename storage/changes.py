@@ -1,6 +1,6 @@
 """What a repair has to work into the plan: pending changes, and changed capacities."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 from sqlalchemy import Connection, bindparam, select
 
@@ -9,23 +9,17 @@ from storage.records import Capacity, Change
 from storage.tables import capacities, changes
 
 _PENDING = (
-    select(*changes.c["key", "cause", "message_id", "order_ids", "first_slot"])
+    select(*changes.c["cause", "message_id", "first_slot", "order_ids", "adds_units", "key"])
     .where(changes.c.line == bindparam("line"))
     .order_by(changes.c.key)
 )
 _ANY = select(changes.c.key).where(changes.c.line == bindparam("line")).limit(1)
 
 
-def add(
-    connection: Connection,
-    line: str,
-    cause: str,
-    message_id: str | None,
-    first_slot: int,
-    order_ids: Sequence[str] = (),
-) -> None:
-    row = {"line": line, "cause": cause, "message_id": message_id, "first_slot": first_slot}
-    connection.execute(changes.insert(), row | {"order_ids": list(order_ids)})
+def add(connection: Connection, line: str, change: Change) -> None:
+    row = {"line": line, **vars(change)}
+    del row["key"]
+    connection.execute(changes.insert(), row)
 
 
 def any_pending(connection: Connection, line: str) -> bool:
@@ -33,12 +27,7 @@ def any_pending(connection: Connection, line: str) -> bool:
 
 
 def pending(connection: Connection, line: str) -> list[Change]:
-    return [
-        Change(key, cause, message_id, tuple(order_ids), first_slot)
-        for key, cause, message_id, order_ids, first_slot in connection.execute(
-            _PENDING, {"line": line}
-        )
-    ]
+    return [Change(*row) for row in connection.execute(_PENDING, {"line": line})]
 
 
 def settle(connection: Connection, line: str, keys: Iterable[int], revised_from: int) -> None:

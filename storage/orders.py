@@ -13,7 +13,8 @@ from storage.tables import IS_WAITING, STANDS, orders, slots
 
 _ORDER = select(
     *orders.c["order_id", "variant", "options", "attributes", "due"],
-    *orders.c["quantity", "priority", "due_rank", "state", "open_units", "deferrals", "edition"],
+    *orders.c["quantity", "priority", "due_rank", "message_id"],
+    *orders.c["state", "open_units", "deferrals", "edition"],
 )
 _NAMED = (orders.c.line == bindparam("on_line")) & orders.c.order_id.in_(bindparam("ids"))
 _EXISTING = select(orders.c.order_id).where(_NAMED)
@@ -69,17 +70,16 @@ def _described(order: Order) -> dict[str, Any]:
 def add(
     connection: Connection,
     line: str,
-    arrivals: Sequence[tuple[str, Order]],
+    arrivals: Sequence[Order],
     first_arrival: int,
     now: datetime,
 ) -> None:
-    """Queue new orders, each given with the id of the message that brought it."""
     rows = [
         {
             "order_id": order.order_id,
             "line": line,
             "arrival": arrival,
-            "message_id": message_id,
+            "message_id": order.message_id,
             "received_at": now,
             **_described(order),
             "state": "active",
@@ -88,7 +88,7 @@ def add(
             "deferrals": 0,
             "edition": 0,
         }
-        for arrival, (message_id, order) in enumerate(arrivals, first_arrival)
+        for arrival, order in enumerate(arrivals, first_arrival)
     ]
     insert_rows(connection, orders, rows)
 

@@ -22,7 +22,7 @@ _SIZES = (
     .limit(bindparam("most"))
 )
 _ROWS = (
-    select(*outbox.c["line", "type", "id", "body", "reply_to", "correlation_id"])
+    select(*outbox.c["line", "type", "id", "body", "correlation_id"])
     .add_columns(outbox.c.revision, outbox.c.key)
     .where(_OF_LINE)
     .order_by(outbox.c.key)
@@ -37,7 +37,6 @@ class Outgoing:
     type: str
     id: str
     body: bytes
-    reply_to: str | None = None
     correlation_id: str | None = None
     revision: int | None = None
     key: int = 0

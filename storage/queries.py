@@ -21,6 +21,8 @@ class Slot:
     details: Details | None
     arrival: int | None
     """The order's place among all orders of its line, by arrival."""
+    due_slot: int | None = None
+    priority: int | None = None
 
 
 @dataclass(frozen=True)
@@ -98,7 +100,7 @@ def order_history(database: Database, line: str, order_id: str) -> list[Slot]:
 
 
 def _slots(database: Database, *conditions: ColumnElement[bool]) -> list[Slot]:
-    query = select(slots, orders.c.arrival).outerjoin(orders).where(*conditions)
+    query = select(slots, orders.c.arrival, orders.c.priority).outerjoin(orders).where(*conditions)
     with database.read() as connection:
         rows = connection.execute(query).all()
     return [
@@ -109,6 +111,8 @@ def _slots(database: Database, *conditions: ColumnElement[bool]) -> list[Slot]:
             row.unit,
             Details(row.variant, tuple(row.options), row.attributes, row.due) if row.unit else None,
             row.arrival,
+            row.due_slot,
+            row.priority,
         )
         for row in rows
     ]

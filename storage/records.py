@@ -1,6 +1,6 @@
 """Rows as plain values."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, Literal
@@ -35,6 +35,8 @@ class Order:
     priority: int
     due_rank: float
     """Orders of one priority wait in ascending order of this."""
+    message_id: str
+    """The message that brought it."""
     state: OrderState = "active"
     open_units: int = 0
     deferrals: int = 0
@@ -49,6 +51,8 @@ class Placement:
     order_id: str
     unit: int
     details: Details
+    due_slot: int | None = None
+    """Fixed when the unit is planned, so that a stop of the line voids no plan."""
 
 
 @dataclass(frozen=True)
@@ -77,11 +81,15 @@ class Line:
 class Change:
     """Something accepted that the published sequence has yet to reflect."""
 
-    key: int
     cause: str
     message_id: str | None
-    order_ids: tuple[str, ...]
     first_slot: int
+    """Nothing before this slot is affected."""
+    order_ids: Sequence[str] = ()
+    adds_units: bool = False
+    """The open units of these orders go into the plan too."""
+    key: int = 0
+    """Given by the database."""
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 from sqlalchemy import Connection, select
 
@@ -10,7 +11,7 @@ from storage.bulk import chunks, insert_rows
 from storage.records import Details, Placement, Revision
 from storage.tables import STANDS, revisions, slots
 
-_IDLE = dict.fromkeys(["order_id", "unit", "variant", "options", "attributes", "due"])
+_IDLE = dict.fromkeys(["order_id", "unit", "variant", "options", "attributes", "due", "due_slot"])
 
 
 def stretch(connection: Connection, line: str, first: int, last: int) -> list[Placement | None]:
@@ -19,10 +20,12 @@ def stretch(connection: Connection, line: str, first: int, last: int) -> list[Pl
     query = select(slots.c.slot, *slots.c[tuple(_IDLE)]).where(
         slots.c.line == line, STANDS, slots.c.slot.between(first, last)
     )
-    for slot, order_id, unit, variant, options, attributes, due in connection.execute(query):
+    for slot, order_id, unit, variant, options, attributes, due, due_slot in connection.execute(
+        query
+    ):
         if order_id is not None:
             details = Details(variant, tuple(options), attributes, due)
-            placements[slot - first] = Placement(order_id, unit, details)
+            placements[slot - first] = Placement(order_id, unit, details, due_slot)
     return placements
 
 
@@ -52,13 +55,15 @@ def revise(
         .values(replaced_by=number)
     )
     rows = [
-        {"line": line, "replaced_by": 0, "slot": slot, "revision": number}
-        | (
-            {"order_id": placed.order_id, "unit": placed.unit, **placed.details.columns()}
-            if placed
-            else _IDLE
-        )
+        {"line": line, "replaced_by": 0, "slot": slot, "revision": number} | _columns(placed)
         for slot, placed in enumerate(placements, first)
     ]
     insert_rows(connection, slots, rows)
     lines.update(connection, line, revision=number, planned_end=first + len(placements) - 1)
+
+
+def _columns(placed: Placement | None) -> dict[str, Any]:
+    if placed is None:
+        return _IDLE
+    unit = {"order_id": placed.order_id, "unit": placed.unit, "due_slot": placed.due_slot}
+    return unit | placed.details.columns()

@@ -140,7 +140,9 @@ revisions = Table(
     Column("progress", BigInteger, nullable=False),
     Column("frozen", BigInteger, nullable=False),
     Column("rules", Json, nullable=False),
-    CheckConstraint("revision > 0 AND first_slot > progress", name="revisions_leave_history"),
+    CheckConstraint(
+        "first_slot > progress OR idle_slots = slot_count", name="revisions_leave_history"
+    ),
     CheckConstraint("status IN ('optimal', 'feasible')", name="revisions_status"),
     CheckConstraint(
         "lower_bound <= level_cost AND idle_lower_bound <= idle_slots", name="revisions_bounds"
@@ -163,6 +165,7 @@ slots = Table(
     Column("options", Json),
     Column("attributes", Json),
     Column("due", Text),
+    Column("due_slot", BigInteger),
     PrimaryKeyConstraint("line", "replaced_by", "slot"),
     UniqueConstraint("order_id", "line", "replaced_by", "unit", name="slots_hold_a_unit_once"),
     ForeignKeyConstraint(["line", "revision"], ["revisions.line", "revisions.revision"]),
@@ -181,6 +184,7 @@ changes = Table(
     Column("cause", Text, nullable=False),
     Column("message_id", Text),
     Column("order_ids", Json, nullable=False),
+    Column("adds_units", Boolean, nullable=False),
     Column("first_slot", BigInteger, nullable=False),
     sqlite_autoincrement=True,
 )
@@ -209,7 +213,6 @@ outbox = Table(
     Column("type", Text, nullable=False),
     Column("id", Text, nullable=False),
     Column("revision", BigInteger),
-    Column("reply_to", Text),
     Column("correlation_id", Text),
     Column("created_at", UtcTime, nullable=False),
     Column("sent_at", UtcTime),

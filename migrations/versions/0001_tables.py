@@ -80,7 +80,6 @@ def upgrade() -> None:
         sa.Column("type", sa.Text(), nullable=False),
         sa.Column("id", sa.Text(), nullable=False),
         sa.Column("revision", sa.BigInteger(), nullable=True),
-        sa.Column("reply_to", sa.Text(), nullable=True),
         sa.Column("correlation_id", sa.Text(), nullable=True),
         sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),
         sa.Column("sent_at", sa.DateTime(timezone=True), nullable=True),
@@ -112,6 +111,7 @@ def upgrade() -> None:
         sa.Column("cause", sa.Text(), nullable=False),
         sa.Column("message_id", sa.Text(), nullable=True),
         sa.Column("order_ids", JSON, nullable=False),
+        sa.Column("adds_units", sa.Boolean(), nullable=False),
         sa.Column("first_slot", sa.BigInteger(), nullable=False),
         sa.ForeignKeyConstraint(["line"], ["lines.name"], name="changes_to_lines"),
         sa.PrimaryKeyConstraint("key", name="changes_key"),
@@ -173,10 +173,10 @@ def upgrade() -> None:
         sa.Column("rules", JSON, nullable=False),
         sa.CheckConstraint("status IN ('optimal', 'feasible')", name="revisions_status"),
         sa.CheckConstraint(
-            "lower_bound <= level_cost AND idle_lower_bound <= idle_slots", name="revisions_bounds"
+            "first_slot > progress OR idle_slots = slot_count", name="revisions_leave_history"
         ),
         sa.CheckConstraint(
-            "revision > 0 AND first_slot > progress", name="revisions_leave_history"
+            "lower_bound <= level_cost AND idle_lower_bound <= idle_slots", name="revisions_bounds"
         ),
         sa.ForeignKeyConstraint(["line"], ["lines.name"], name="revisions_to_lines"),
         sa.PrimaryKeyConstraint("line", "revision", name="revisions_key"),
@@ -194,6 +194,7 @@ def upgrade() -> None:
         sa.Column("options", JSON, nullable=True),
         sa.Column("attributes", JSON, nullable=True),
         sa.Column("due", sa.Text(), nullable=True),
+        sa.Column("due_slot", sa.BigInteger(), nullable=True),
         sa.CheckConstraint("(order_id IS NULL) = (unit IS NULL)", name="slots_idle_or_full"),
         sa.CheckConstraint(
             "slot > 0 AND (replaced_by = 0 OR replaced_by > revision)", name="slots_order"

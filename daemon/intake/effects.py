@@ -1,0 +1,198 @@
+"""What each message does. Each checks everything before it writes anything.
+
+None of them touches the sequence: what needs a repair is noted as a change for the planner.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import assert_never
+
+from daemon import limits
+from daemon.errors import Fault, InputError, unknown
+from daemon.intake.frozen import check_frozen_zone
+from daemon.intake.ledger import Ledger
+from daemon.messages import (
+    Incoming,
+    LineCapacity,
+    LineProgress,
+    OrdersAmend,
+    OrdersCancel,
+    OrdersHold,
+    OrdersRelease,
+    OrdersSubmit,
+)
+from daemon.planning.jobs import AMEND, CAPACITY, RUSH
+from daemon.planning.units import stored_order
+from daemon.text import counted, quote
+from solver.rules.ratio import Ratio
+from storage import changes, orders, sequence
+from storage.records import Capacity, Change, Order, OrderState
+
+RUN_OUT = 10_000
+"""How far one report may lie past the plan. Progress cannot be taken back, so a typo must fail."""
+CAPACITY_CHANGES = 1_000
+
+
+def take_effect(ledger: Ledger, message: Incoming) -> list[Fault]:
+    """Returns warnings. Raises InputError, and then has changed nothing."""
+    match message:
+        case OrdersSubmit():
+            warnings = _submit(ledger, message)
+        case OrdersCancel():
+            warnings = _withdraw(ledger, message, "cancelled")
+        case OrdersHold():
+            warnings = _withdraw(ledger, message, "held")
+        case OrdersRelease():
+            warnings = _release(ledger, message)
+        case OrdersAmend():
+            warnings = _amend(ledger, message)
+        case LineProgress():
+            warnings = _progress(ledger, message)
+        case LineCapacity():
+            warnings = _capacity(ledger, message)
+        case _:
+            assert_never(message)
+    return warnings[: limits.FAULTS]
+
+
+def _submit(ledger: Ledger, message: OrdersSubmit) -> list[Fault]:
+    if taken := [
+        Fault(f"orders[{number}].id", f"the line already has an order {quote(order.id)}")
+        for number, order in enumerate(message.orders)
+        if order.id in ledger.taken_ids
+    ]:
+        raise InputError(*taken)
+    line = ledger.line.name
+    ledger.add([stored_order(order, message.id, ledger.config) for order in message.orders])
+    if message.rush and message.orders:
+        ids = [order.id for order in message.orders]
+        changes.add(ledger.write_out(), line, Change(RUSH, message.id, 1, ids, adds_units=True))
+    if message.flush:
+        # A search that gave up may have more luck next time; a proof stands.
+        if ledger.line.blockage and not ledger.line.blockage["proven"]:
+            ledger.unblock()
+        orders.flush(ledger.write_out(), line)
+    return []
+
+
+def _withdraw(ledger: Ledger, message: OrdersCancel | OrdersHold, state: OrderState) -> list[Fault]:
+    found = _find(ledger, message.orders, "orders[{}]", cancelled_too=state == "cancelled")
+    ids = [order.order_id for order in found if order.state != state]
+    places = _unstarted_places(ledger, message.orders, "orders[{}]")
+    connection, line = ledger.write_out(), ledger.line.name
+    orders.set_state(connection, line, ids, state)
+    if planned := [order_id for order_id in ids if order_id in places]:
+        first_slot = _first_slot(places, planned)
+        changes.add(connection, line, Change(message.type, message.id, first_slot, planned))
+    _unblock(ledger, ids)
+    return [
+        Fault(f"orders[{number}]", f"order {quote(order.order_id)} was already {state}")
+        for number, order in enumerate(found)
+        if order.state == state
+    ]
+
+
+def _release(ledger: Ledger, message: OrdersRelease) -> list[Fault]:
+    """Units that no repair has taken out yet simply stay where they are."""
+    found = _find(ledger, message.orders, "orders[{}]")
+    held = [order.order_id for order in found if order.state == "held"]
+    orders.set_state(ledger.write_out(), ledger.line.name, held, "active")
+    return [
+        Fault(f"orders[{number}]", f"order {quote(order.order_id)} was not held")
+        for number, order in enumerate(found)
+        if order.state != "held"
+    ]
+
+
+def _amend(ledger: Ledger, message: OrdersAmend) -> list[Fault]:
+    ids = [order.id for order in message.orders]
+    found = _find(ledger, ids, "orders[{}].id")
+    places = _unstarted_places(ledger, ids, "orders[{}].id")
+    amended = [stored_order(order, message.id, ledger.config) for order in message.orders]
+    changed, grown = [], []
+    for old, new in zip(found, amended, strict=True):
+        if old.order_id in places:
+            if new.quantity > old.quantity and not old.open_units:
+                grown.append(old.order_id)
+            elif new.quantity < old.quantity or new.details != old.details:
+                changed.append(old.order_id)
+    check_frozen_zone(ledger, found, amended, places)
+    connection, line = ledger.write_out(), ledger.line.name
+    orders.replace(connection, line, amended)
+    for group, adds_units in ((changed, False), (grown, True)):
+        if group:
+            first_slot = _first_slot(places, group)
+            changes.add(connection, line, Change(AMEND, message.id, first_slot, group, adds_units))
+    _unblock(ledger, ids)
+    return []
+
+
+def _progress(ledger: Ledger, message: LineProgress) -> list[Fault]:
+    line = ledger.line
+    if message.slot <= line.progress:
+        return []
+    past = f"lies past the last published slot, {line.planned_end}"
+    if message.slot >= line.next_slot + RUN_OUT:
+        raise InputError(Fault("slot", f"{message.slot} {past}, by more than {RUN_OUT:,}"))
+    ledger.advance(message.slot)
+    if message.slot <= line.planned_end:
+        return []
+    empty = counted(message.slot - line.planned_end, "slot")
+    return [Fault("slot", f"{message.slot} {past}; {empty} went down the line empty")]
+
+
+def _capacity(ledger: Ledger, message: LineCapacity) -> list[Fault]:
+    rules = {rule.name: rule for rule in ledger.config.rules}
+    rule, line = rules.get(message.rule), ledger.line
+    if rule is None:
+        raise InputError(Fault("rule", unknown(message.rule, rules, "rule")))
+    if not isinstance(rule, Ratio):
+        raise InputError(Fault("rule", f"{quote(rule.name)} is a {rule.kind} rule, not a ratio"))
+    if (rule.at_least or 0) * message.of > message.at_most * rule.of:
+        cause = f"is less than the rule's own minimum, {rule.at_least} in {rule.of}"
+        raise InputError(Fault("at_most", f"{message.at_most} in {message.of} {cause}"))
+    if message.to_slot <= line.progress:
+        return [Fault("to_slot", f"the line is at slot {line.progress}, so nothing changes")]
+    connection = ledger.write_out()
+    if len(changes.capacities_from(connection, line.name, line.progress + 1)) >= CAPACITY_CHANGES:
+        cause = f"the limit of {CAPACITY_CHANGES:,} capacity changes ahead of the line is reached"
+        raise InputError(Fault("to_slot", cause))
+    capacity = Capacity(rule.name, message.at_most, message.of, message.from_slot, message.to_slot)
+    changes.add_capacity(connection, line.name, message.id, capacity)
+    if max(message.from_slot, line.progress + 1) <= line.planned_end:
+        changes.add(connection, line.name, Change(CAPACITY, message.id, message.from_slot))
+    return []
+
+
+def _find(
+    ledger: Ledger, ids: Sequence[str], place: str, cancelled_too: bool = False
+) -> list[Order]:
+    found = orders.named(ledger.write_out(), ledger.line.name, ids)
+    faults = []
+    for number, order_id in enumerate(ids):
+        if order_id not in found:
+            faults.append(Fault(place.format(number), f"the line has no order {quote(order_id)}"))
+        elif found[order_id].state == "cancelled" and not cancelled_too:
+            faults.append(Fault(place.format(number), f"order {quote(order_id)} is cancelled"))
+    if faults:
+        raise InputError(*faults)
+    return [found[order_id] for order_id in ids]
+
+
+def _unstarted_places(ledger: Ledger, ids: Sequence[str], place: str) -> dict[str, dict[int, int]]:
+    places = sequence.places(ledger.write_out(), ledger.line.name, ids)
+    if started := [
+        Fault(place.format(number), f"order {quote(order_id)} was started in slot {slot}")
+        for number, order_id in enumerate(ids)
+        if order_id in places and (slot := _first_slot(places, [order_id])) <= ledger.line.progress
+    ]:
+        raise InputError(*started)
+    return places
+
+
+def _first_slot(places: Mapping[str, Mapping[int, int]], ids: Sequence[str]) -> int:
+    return min(min(places[order_id].values()) for order_id in ids)
+
+
+def _unblock(ledger: Ledger, ids: Sequence[str]) -> None:
+    if ledger.line.blockage and not set(ids).isdisjoint(ledger.line.blockage["orders"]):
+        ledger.unblock()

@@ -1,0 +1,202 @@
+"""Judge each message once, and record the verdict together with its effect."""
+
+import hashlib
+import re
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+
+import structlog
+from sqlalchemy import Connection
+
+from daemon.config import LineConfig
+from daemon.errors import Fault, InputError
+from daemon.intake.effects import take_effect
+from daemon.intake.ledger import Ledger
+from daemon.messages import (
+    MessageAccepted,
+    MessageRejected,
+    OrdersSubmit,
+    Parsed,
+    Refused,
+    parse_message,
+)
+from daemon.text import printable, quote
+from daemon.validation import LINE_NAME
+from storage import messages, outbox
+from storage.database import Database
+from storage.messages import Verdict
+
+log = structlog.get_logger()
+
+
+@dataclass(frozen=True)
+class Delivery:
+    routing_key: str
+    body: bytes
+    redelivered: bool = False
+    correlation_id: str | None = None
+
+
+@dataclass(frozen=True)
+class Receipt:
+    message_id: str | None
+    accepted: bool
+    repeated: bool
+    reply: bytes
+
+
+@dataclass(frozen=True)
+class _Arrival:
+    """All that can be known of a delivery without the database, and so without a lock."""
+
+    delivery: Delivery
+    parsed: Parsed | Refused
+    message_id: str | None
+    type: str | None
+    body_digest: bytes
+    content_digest: bytes | None
+
+
+@dataclass(frozen=True)
+class _Judged:
+    arrival: _Arrival
+    verdict: Verdict
+    repeated: bool
+    faults: Sequence[Fault] = ()
+
+
+def receive(
+    database: Database,
+    lines: Mapping[str, LineConfig],
+    deliveries: Sequence[Delivery],
+    now: datetime,
+) -> list[Receipt]:
+    """One commit for each line. When this returns, every delivery may be acknowledged."""
+    by_line: dict[str, dict[int, _Arrival]] = defaultdict(dict)
+    for number, delivery in enumerate(deliveries):
+        line = delivery.routing_key if re.fullmatch(LINE_NAME, delivery.routing_key) else ""
+        by_line[line][number] = _read(delivery, lines)
+    receipts: dict[int, Receipt] = {}
+    for line, arrivals in by_line.items():
+        with database.write() as connection:
+            judged = _judge_all(connection, line, lines.get(line), list(arrivals.values()), now)
+            _record(connection, line, judged, now)
+        for number, each in zip(arrivals, judged, strict=True):
+            _log(line, each)
+            verdict = each.verdict
+            receipts[number] = Receipt(
+                verdict.message_id, verdict.accepted, each.repeated, verdict.reply
+            )
+    return [receipts[number] for number in range(len(deliveries))]
+
+
+def _read(delivery: Delivery, lines: Mapping[str, LineConfig]) -> _Arrival:
+    parsed = parse_message(delivery.body, delivery.routing_key, lines)
+    digest = hashlib.sha256(delivery.body).digest()
+    if isinstance(parsed, Refused):
+        return _Arrival(delivery, parsed, parsed.message_id, parsed.type, digest, None)
+    message = parsed.message
+    content = bytes.fromhex(message.digest())
+    return _Arrival(delivery, parsed, message.id, message.type, digest, content)
+
+
+def _judge_all(
+    connection: Connection,
+    line: str,
+    config: LineConfig | None,
+    arrivals: Sequence[_Arrival],
+    now: datetime,
+) -> list[_Judged]:
+    ledger = None
+    if config is not None:
+        sent = [each.parsed.message for each in arrivals if isinstance(each.parsed, Parsed)]
+        ids = [order.id for each in sent if isinstance(each, OrdersSubmit) for order in each.orders]
+        ledger = Ledger(connection, line, config, now, submitted_ids=ids)
+    accepted = messages.accepted(
+        connection, line, {each.message_id for each in arrivals if each.message_id}
+    )
+    rejected = messages.rejected(
+        connection, line, {each.body_digest for each in arrivals if each.delivery.redelivered}
+    )
+    judged = []
+    for arrival in arrivals:
+        namesake = accepted.get(arrival.message_id or "")
+        if namesake and _is_same(arrival, namesake):
+            judged.append(_Judged(arrival, namesake, repeated=True))
+        elif arrival.delivery.redelivered and arrival.body_digest in rejected:
+            # Its sender was told that it had no effect. Later messages must not revive it.
+            judged.append(_Judged(arrival, rejected[arrival.body_digest], repeated=True))
+        else:
+            judged.append(_judge(line, ledger, arrival, id_taken=namesake is not None))
+            if judged[-1].verdict.accepted and arrival.message_id:
+                accepted[arrival.message_id] = judged[-1].verdict
+    if ledger:
+        ledger.write_out()
+    return judged
+
+
+def _is_same(arrival: _Arrival, earlier: Verdict) -> bool:
+    """The bytes count too: under a changed configuration they may no longer parse."""
+    return (
+        arrival.body_digest == earlier.body_digest
+        or arrival.content_digest == earlier.content_digest
+    )
+
+
+def _judge(line: str, ledger: Ledger | None, arrival: _Arrival, id_taken: bool) -> _Judged:
+    reply: MessageAccepted | MessageRejected
+    try:
+        if isinstance(arrival.parsed, Refused):
+            raise InputError(*arrival.parsed.errors)
+        message = arrival.parsed.message
+        if id_taken:
+            cause = f"{quote(message.id)} is the id of an earlier message with other content"
+            raise InputError(Fault("id", cause))
+        assert ledger is not None, "a message parses only for a configured line"
+        faults = arrival.parsed.warnings + take_effect(ledger, message)
+        reply = MessageAccepted(line=line, message=message.id, warnings=faults)
+    except InputError as error:
+        faults = list(error.faults)
+        reply = MessageRejected(line=line, message=arrival.message_id, errors=faults)
+    verdict = Verdict(
+        message_id=arrival.message_id,
+        type=arrival.type,
+        accepted=isinstance(reply, MessageAccepted),
+        body_digest=arrival.body_digest,
+        content_digest=arrival.content_digest,
+        reply_id=reply.id,
+        reply=reply.to_bytes(),
+    )
+    return _Judged(arrival, verdict, False, faults)
+
+
+def _record(connection: Connection, line: str, judged: Sequence[_Judged], now: datetime) -> None:
+    new = [(each.verdict, each.arrival.delivery.body) for each in judged if not each.repeated]
+    messages.record(connection, line, new, now)
+    replies = []
+    for each in judged:
+        verdict, delivery = each.verdict, each.arrival.delivery
+        reply = outbox.Outgoing(line, _reply_type(verdict), verdict.reply_id, verdict.reply)
+        if delivery.correlation_id:
+            replies.append(replace(reply, correlation_id=printable(delivery.correlation_id)))
+        elif not (each.repeated and verdict.accepted and delivery.redelivered):
+            replies.append(reply)
+    outbox.add(connection, replies, now)
+
+
+def _reply_type(verdict: Verdict) -> str:
+    return "message.accepted" if verdict.accepted else "message.rejected"
+
+
+def _log(line: str, judged: _Judged) -> None:
+    verdict = judged.verdict
+    facts = {"line": line, "message": verdict.message_id, "type": verdict.type}
+    faults = [str(fault) for fault in judged.faults]
+    if judged.repeated:
+        log.info("message.repeated", **facts)
+    elif verdict.accepted:
+        log.info("message.accepted", **facts, **({"warnings": faults} if faults else {}))
+    else:
+        log.warning("message.rejected", **facts, errors=faults)

@@ -1,0 +1,126 @@
+"""Work for a solver process, and its result. Both are plain values that can be pickled."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import ClassVar
+
+import solver
+from daemon.messages import Notice
+from daemon.planning.window import Placements, Window
+from solver import BlockedError, Conflict, Problem, Solution, live
+from storage.records import Change, Line, Order, Placement
+
+# The causes of a change that planning tells apart. Each is also the start of a revision's reason.
+RUSH = "orders.submit rush"
+AMEND = "orders.amend"
+CAPACITY = "line.capacity"
+RULES = "rules changed"
+
+
+@dataclass(frozen=True)
+class HorizonJob:
+    kind: ClassVar[str] = "horizon"
+
+    line: str
+    seconds: float
+    window: Window
+    orders: Sequence[Order]
+    """The front of the queue, which reaches past the horizon so that the solver can look ahead."""
+    problem: Problem
+    """One demand for each of `orders`."""
+    size: int
+    digest: str
+    """Of all that decides whether a sequence exists."""
+
+
+@dataclass(frozen=True)
+class RepairJob:
+    kind: ClassVar[str] = "repair"
+
+    line: str
+    seconds: float
+    state: Line
+    changes: Sequence[Change]
+    orders: Mapping[str, Order]
+    """Those that the changes name."""
+    window: Window
+    kept: Placements
+    """The start of the window, with the changes applied and nothing moved."""
+    rest: Placements
+    """The remainder, likewise. The solver may rearrange it."""
+    problem: Problem
+    """The units of `rest` and those to be added."""
+    members: Sequence[Sequence[Placement]]
+    """The units of each demand, in the order in which they get their slots."""
+    previous: Sequence[int | None]
+    rush: Sequence[int]
+    added: Mapping[str, int]
+    """How many open units of each order the repair takes in."""
+    needs_search: bool
+    notices: Sequence[Notice]
+
+
+Job = HorizonJob | RepairJob
+
+
+@dataclass(frozen=True)
+class Result:
+    """A solution, or the conflict that rules one out. Neither, if there was nothing to search."""
+
+    solution: Solution | None = None
+    conflict: Conflict | None = None
+    deferred: Sequence[live.Deferral] = ()
+    moved: Sequence[int] = ()
+
+
+def warm_up() -> None:
+    solver.warm_up()
+    live.warm_up()
+
+
+def run(
+    job: Job,
+    on_progress: Callable[[Result], None] | None = None,
+    threads: int | None = None,
+    work_limit: float | None = None,
+) -> Result:
+    """Search. Nothing that this returns is trusted: `commit` verifies it."""
+    try:
+        if isinstance(job, HorizonJob):
+            return _run_horizon(job, on_progress, threads, work_limit)
+        if not job.needs_search:
+            return Result()
+        repair = live.repair(
+            job.problem, job.previous, rush=job.rush, seconds=job.seconds, work_limit=work_limit
+        )
+        return Result(repair.solution, moved=repair.moved)
+    except BlockedError as error:
+        return Result(conflict=error.conflict)
+
+
+def _run_horizon(
+    job: HorizonJob,
+    on_progress: Callable[[Result], None] | None,
+    threads: int | None,
+    work_limit: float | None,
+) -> Result:
+    def report(_problem: Problem, solution: Solution) -> None:
+        if on_progress:
+            on_progress(Result(solution))
+
+    config = job.window.units.config
+    horizon = live.plan_horizon(
+        job.problem,
+        job.size,
+        defer=config.on_overload == "defer",
+        overdue=[
+            index
+            for index, order in enumerate(job.orders)
+            if order.deferrals >= config.max_deferrals
+        ],
+        seconds=job.seconds,
+        threads=config.threads or threads,
+        work_limit=work_limit,
+        on_progress=report,
+    )
+    return Result(horizon.solution, deferred=horizon.deferred)

@@ -1,0 +1,30 @@
+"""The rules in force on a line: those of its configuration, with its changed capacities."""
+
+import hashlib
+import json
+from collections.abc import Sequence
+
+from daemon.config import LineConfig
+from daemon.config.rules import rules_to_json
+from solver.rules.base import Rule
+from solver.rules.ratio import Ratio
+from storage.records import Capacity
+
+
+def rules_in_force(config: LineConfig, capacities: Sequence[Capacity]) -> tuple[Rule, ...]:
+    """A change lapses if its rule has since left the configuration."""
+    rules = {rule.name: rule for rule in config.rules}
+    for change in capacities:
+        if isinstance(rule := rules.get(change.rule), Ratio):
+            rules[change.rule] = rule.with_capacity(
+                at_most=change.at_most,
+                of=change.of,
+                from_slot=change.from_slot,
+                to_slot=change.to_slot,
+            )
+    return tuple(rules.values())
+
+
+def rules_digest(rules: Sequence[Rule]) -> str:
+    tables = json.dumps(rules_to_json(rules), sort_keys=True)
+    return hashlib.sha256(tables.encode()).hexdigest()
