@@ -6,8 +6,10 @@ import subprocess
 import sys
 from pathlib import Path
 
+from daemon.errors import RunError
 
-class UnavailableError(Exception):
+
+class UnavailableError(RunError):
     """A server or program is not to be had here. The text says what to do about it."""
 
 

@@ -1,0 +1,159 @@
+"""`taktline show`: a line's sequence, one order in it, or what has changed."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import TYPE_CHECKING
+
+import typer
+
+from daemon.cli.asking import (
+    AtOption,
+    CompareOption,
+    FromSlotOption,
+    OrderOption,
+    Records,
+    RevisionOption,
+    ToSlotOption,
+    check_range,
+    open_records,
+    print_json,
+)
+from daemon.cli.history import describe_order, find_order
+from daemon.cli.options import ConfigOption, JsonOption, LineOption
+from daemon.cli.terminal import print_table
+from daemon.errors import InputError
+from daemon.text import printable
+
+if TYPE_CHECKING:
+    from daemon.messages import Slot
+    from storage.records import Revision
+
+app = typer.Typer()
+
+
+@app.command()
+def show(
+    config: ConfigOption = None,
+    line: LineOption = None,
+    order: OrderOption = None,
+    revision: RevisionOption = None,
+    at: AtOption = None,
+    compare: CompareOption = None,
+    from_slot: FromSlotOption = None,
+    to_slot: ToSlotOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Show a line's sequence, find an order, or compare two revisions.
+
+    The sequence is shown from the first slot that had not started; --from-slot 1 shows all of it.
+
+    \b
+    Examples:
+      taktline show --line trim-1
+      taktline show --order A-1001
+      taktline show --at 2026-12-21T06:00
+      taktline show --revision 7 --compare 5
+    """
+    from daemon.report.stored import snapshot, zones
+
+    check_range(from_slot, to_slot)
+    if order is not None and any(
+        flag is not None for flag in (revision, at, compare, from_slot, to_slot)
+    ):
+        raise InputError("--order shows where an order is now; for its past use history --order")
+    with open_records(config) as records:
+        if order is not None:
+            _show_order(records, order, line, as_json)
+            return
+        line = records.choose_line(line)
+        chosen = records.choose_revision(line, revision, at)
+        if compare is not None:
+            _show_changes(records, chosen, compare, from_slot, to_slot, as_json)
+            return
+        started, frozen = zones(records.database, chosen, now=revision is None and at is None)
+        first = from_slot or (1 if to_slot and to_slot <= started else started + 1)
+        shown = snapshot(records.database, chosen, first, to_slot)
+        if as_json:
+            print_json(shown.model_dump(mode="json") | {"started": started, "frozen": frozen})
+            return
+        published = records.local(chosen.published_at, line)
+        print(printable(f"{line}, revision {chosen.revision} ({chosen.reason}), of {published}"))
+        if shown.slots:
+            _print_slots(shown.slots, started, frozen)
+        else:
+            print(f"Nothing is planned from slot {first} on.")
+
+
+def _print_slots(slots: Sequence["Slot"], started: int, frozen: int) -> None:
+    rows = [
+        (
+            slot.slot,
+            "started" if slot.slot <= started else "frozen" if slot.slot <= frozen else "",
+            "(idle)" if slot.order is None else slot.order,
+            slot.unit,
+            slot.variant,
+            ", ".join(slot.options or ()),
+        )
+        for slot in slots
+    ]
+    print_table(("slot", "zone", "order", "unit", "variant", "options"), rows)
+
+
+def _show_order(records: Records, order: str, line: str | None, as_json: bool) -> None:
+    from daemon.report.stored import snapshot, zones
+
+    answers = []
+    for status in find_order(records, order, line):
+        slots, started, frozen = [], 0, 0
+        if status.first_slot is not None:
+            latest = records.choose_revision(status.line, None)
+            around = snapshot(records.database, latest, status.first_slot, status.last_slot)
+            slots = [slot for slot in around.slots if slot.order == status.order_id]
+            started, frozen = zones(records.database, latest, now=True)
+        answers.append(asdict(status) | {"slots": [slot.model_dump() for slot in slots]})
+        if not as_json:
+            print(describe_order(records, status))
+            if slots:
+                _print_slots(slots, started, frozen)
+    if as_json:
+        print_json(answers)
+
+
+def _show_changes(
+    records: Records,
+    chosen: "Revision",
+    since: int,
+    from_slot: int | None,
+    to_slot: int | None,
+    as_json: bool,
+) -> None:
+    from daemon.report.changes import changes_between
+
+    if since:
+        records.choose_revision(chosen.line, since, flag="--compare")
+    changes = [
+        change
+        for change in changes_between(records.database, chosen.line, since, chosen.revision)
+        if any(
+            slot and (from_slot or 1) <= slot <= (to_slot or slot)
+            for slot in (change.slot_before, change.slot_after)
+        )
+    ]
+    if as_json:
+        head = {"line": chosen.line, "before": since, "after": chosen.revision}
+        print_json(head | {"changes": [asdict(change) for change in changes]})
+        return
+    count = Counter(change.kind for change in changes)
+    print(
+        f"{chosen.line}, revision {since} to {chosen.revision}: {count['added']} added, "
+        f"{count['removed']} removed, {count['amended']} amended, {count['moved']} moved out of "
+        f"order, {count['shifted']} only shifted"
+    )
+    rows = [
+        (change.kind, change.order_id, change.unit, change.slot_before, change.slot_after)
+        for change in changes
+        if change.kind != "shifted"
+    ]
+    if rows:
+        print_table(("change", "order", "unit", "from slot", "to slot"), rows)

@@ -1,0 +1,88 @@
+"""What a report shows, wherever it comes from."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import TYPE_CHECKING
+
+from solver import Problem, Solution, Unit
+from solver.rules.base import Rule
+
+if TYPE_CHECKING:
+    from daemon.report.changes import Change
+
+
+@dataclass(frozen=True)
+class Placed:
+    order_id: str
+    number: int
+    """Which of the order's units this is."""
+    unit: Unit
+    arrival: int
+    due: str | None = None
+
+
+@dataclass(frozen=True)
+class Run:
+    """One solve or repair, with what is proven about it."""
+
+    first_slot: int
+    status: str
+    level_cost: float
+    lower_bound: float
+    idle_slots: int
+    idle_lower_bound: int
+    revision: int | None = None
+    reason: str = ""
+    published_at: datetime | None = None
+
+    @property
+    def gap(self) -> float:
+        return max(0.0, 1 - self.lower_bound / self.level_cost) if self.level_cost else 0.0
+
+
+@dataclass(frozen=True)
+class Plan:
+    line: str
+    first_slot: int
+    slots: Sequence[Placed | None]
+    line_end: int
+    earlier: Sequence[Unit | None]
+    rules: Sequence[Rule]
+    runs: Sequence[Run]
+    """Those that shaped these slots, oldest first; the last is the one that is reported on."""
+    started: int = 0
+    frozen: int = 0
+    """`started` and `frozen` are the last slots of those zones."""
+    against: int = 0
+    changes: Sequence["Change"] = ()
+    """What differs from revision `against`."""
+
+    @property
+    def last_slot(self) -> int:
+        return self.first_slot + len(self.slots) - 1
+
+
+def plan_of_solution(
+    problem: Problem, solution: Solution, order_ids: Sequence[str], *, line: str
+) -> Plan:
+    """`order_ids` names each demand's order. The demands are in their order of arrival."""
+    seen: Counter[str] = Counter()
+
+    def placed(index: int) -> Placed:
+        order_id = order_ids[index]
+        seen[order_id] += 1
+        return Placed(order_id, seen[order_id], problem.demands[index].unit, index)
+
+    run = Run(
+        problem.first_slot,
+        solution.status,
+        solution.level_cost,
+        solution.lower_bound,
+        solution.idle_slots,
+        solution.idle_lower_bound,
+    )
+    slots = [None if index is None else placed(index) for index in solution.slots]
+    line_end = problem.first_slot + len(slots) - 1
+    return Plan(line, problem.first_slot, slots, line_end, problem.earlier, problem.rules, [run])

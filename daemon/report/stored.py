@@ -1,0 +1,127 @@
+"""A line as one revision left it, read from the database."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from daemon.config import LineConfig
+from daemon.config.rules import rules_from_json
+from daemon.messages import Order
+from daemon.messages.outgoing import Snapshot
+from daemon.messages.publishing import slot_of
+from daemon.planning.units import order_of
+from daemon.report.changes import changes_between
+from daemon.report.plan import Placed, Plan, Run
+from daemon.units import Anchor, to_unit
+from solver import Ratio
+from solver.rules.base import Rule
+from storage import queries
+from storage.database import Database
+from storage.records import Revision
+from storage.status import line_status
+
+_STARTED_SHOWN = 100
+_MOST_SLOTS = 5000
+_SLOTS_IN_A_ROW = 50
+
+
+def zones(database: Database, revision: Revision, *, now: bool) -> tuple[int, int]:
+    """The last started and the last frozen slot: now, or when the revision was published."""
+    started = line_status(database, revision.line).progress if now else revision.progress
+    return started, started + revision.frozen
+
+
+def snapshot(
+    database: Database, revision: Revision, first_slot: int, last_slot: int | None
+) -> Snapshot:
+    stored = queries.sequence(database, revision.line, revision.revision, first_slot, last_slot)
+    return Snapshot(
+        line=revision.line,
+        revision=revision.revision,
+        published_at=revision.published_at,
+        first_slot=first_slot,
+        slots=[slot_of(slot.slot, _order_in(slot), slot.unit) for slot in stored],
+    )
+
+
+def plan_of_revision(
+    database: Database,
+    revision: Revision,
+    config: LineConfig,
+    zone_ends: tuple[int, int],
+    *,
+    against: int | None = None,
+    first_slot: int | None = None,
+    last_slot: int | None = None,
+) -> Plan:
+    """By default it starts a little before the progress, and is compared with the one before."""
+    line, (started, frozen) = revision.line, zone_ends
+    line_end = revision.first_slot + revision.slot_count - 1
+    if first_slot is None:
+        lead_in = max(0, min(started, line_end, last_slot or line_end) - _STARTED_SHOWN)
+        first_slot = lead_in - lead_in % _SLOTS_IN_A_ROW + 1
+    last_slot = min(line_end, last_slot or first_slot + _MOST_SLOTS - 1)
+    shown = queries.sequence(database, line, revision.revision, first_slot, last_slot)
+    numbers = sorted({slot.revision for slot in shown} | {revision.revision})
+    runs = [run for number in numbers if (run := queries.revision(database, line, number))]
+    rules = _rules_in_force(runs)
+    reach = min(first_slot - 1, max((rule.reach_back(first_slot) for rule in rules), default=0))
+    earlier = queries.sequence(
+        database, line, revision.revision, first_slot - reach, first_slot - 1
+    )
+    anchor = Anchor(revision.progress + 1, revision.published_at)
+
+    def placed_in(stored: Sequence[queries.Slot], slots: range) -> list[Placed | None]:
+        """A line that ran past its plan has slots that no revision published: they were idle."""
+        placed = {
+            slot.slot: Placed(
+                order.id,
+                slot.unit or 1,
+                to_unit(order, config, anchor if slot.slot > revision.progress else None),
+                slot.arrival or 0,
+                order.due.isoformat() if order.due else None,
+            )
+            for slot in stored
+            if (order := _order_in(slot))
+        }
+        return [placed.get(slot) for slot in slots]
+
+    against = revision.revision - 1 if against is None else against
+    before = placed_in(earlier, range(first_slot - reach, first_slot))
+    return Plan(
+        line=line,
+        first_slot=first_slot,
+        slots=placed_in(shown, range(first_slot, last_slot + 1)),
+        line_end=line_end,
+        earlier=[placed.unit if placed else None for placed in before],
+        rules=rules,
+        runs=[_run_of(run) for run in runs],
+        started=started,
+        frozen=frozen,
+        against=against,
+        changes=changes_between(database, line, against, revision.revision) if against else (),
+    )
+
+
+def _order_in(slot: queries.Slot) -> Order | None:
+    return order_of(slot.order_id, slot.details) if slot.order_id and slot.details else None
+
+
+def _rules_in_force(runs: Sequence[Revision]) -> list[Rule]:
+    """The last run's rules, with the capacity changes that only earlier runs still knew of."""
+    recorded = [rules_from_json(run.rules) for run in runs]
+    rules = list(recorded[-1])
+    for index, rule in enumerate(rules):
+        if isinstance(rule, Ratio):
+            changes = [
+                change
+                for each in recorded
+                for former in each
+                if isinstance(former, Ratio) and former.name == rule.name
+                for change in former.changes
+            ]
+            rules[index] = replace(rule, changes=tuple(dict.fromkeys(changes[::-1]))[::-1])
+    return rules
+
+
+def _run_of(revision: Revision) -> Run:
+    return Run(**{name: getattr(revision, name) for name in Run.__annotations__})
