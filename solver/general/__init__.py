@@ -1,0 +1,1 @@
+"""The search for any mix of rules."""

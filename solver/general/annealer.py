@@ -1,0 +1,83 @@
+"""One line under annealing, behind a plain Python face."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from solver.general.catalogue import Catalogue, Score, Term
+from solver.general.kernels.annealing import Record, anneal
+from solver.general.kernels.levelling import level_table
+from solver.general.kernels.pricing import priced
+from solver.rules.primitives import Automaton, Deadlines, Integers, Windows
+
+STEPS_PER_WORK = 2e8
+"""The kernels count their steps. About this many take one core a second."""
+
+
+class Annealer:
+    def __init__(
+        self, catalogue: Catalogue, terms: Sequence[Term], line: Integers, seed: int
+    ) -> None:
+        self._terms = terms
+        self._state = priced(terms, catalogue.level_count, len(catalogue.models), line)
+        self._levelling = level_table(catalogue, len(line))
+        self._dice = np.random.SeedSequence(abs(seed)).generate_state(1, np.uint64)
+        self.moves = 0
+        self.restart(line, 1)
+
+    def restart(self, line: Integers, level_count: int) -> None:
+        """Go on from `line`, forget the best one, and heed only so many levels."""
+        self._state.line[:] = line
+        self._record = Record(line.astype(np.int64), np.full(level_count + 1, np.inf))
+        terms = [term for term in self._terms if term.level < level_count]
+        self._kins = _kins(terms, self._levelling.variants)
+
+    def run(self, weights: Sequence[float], level_weight: float, work: float) -> float:
+        """A rise of 1 at weight w is accepted with the chance exp(-w). Returns the work done."""
+        moves, steps = anneal(
+            self._state,
+            self._levelling,
+            self._kins,
+            np.array(weights, dtype=np.float64),
+            float(level_weight),
+            int(work * STEPS_PER_WORK),
+            self._dice,
+            self._record,
+        )
+        self.moves += moves
+        return steps / STEPS_PER_WORK
+
+    @property
+    def line(self) -> Integers:
+        return self._state.line.copy()
+
+    @property
+    def costs(self) -> tuple[int, ...]:
+        """Of the levels heeded, for the line as it stands."""
+        return tuple(self._state.costs[: len(self._record.score) - 1].tolist())
+
+    @property
+    def best_line(self) -> Integers:
+        return self._record.line.copy()
+
+    @property
+    def best_score(self) -> Score:
+        """Its level cost is 0 unless that has a weight."""
+        return tuple(self._record.score.tolist())
+
+
+def _kins(terms: Sequence[Term], variants: Integers) -> Integers:
+    """Ways to sort the models: as each automaton does, as each level does, and as all do."""
+    columns: dict[int, list[Integers]] = {}
+    for term in terms:
+        match term.primitive:
+            case Windows(selected=selected):
+                column = selected.astype(np.int64)
+            case Automaton(letters=column) | Deadlines(due=column):
+                pass
+        columns.setdefault(term.level, []).append(column)
+    ways = [[term.primitive.letters] for term in terms if isinstance(term.primitive, Automaton)]
+    ways += columns.values()
+    ways.append([column for own in columns.values() for column in own] or [variants])
+    rows = (np.unique(np.array(way), axis=1, return_inverse=True)[1].ravel() for way in ways)
+    return np.array(list({row.tobytes(): row for row in rows}.values()))

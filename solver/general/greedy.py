@@ -1,0 +1,117 @@
+"""A line built slot by slot, with no compiled code and no way back."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from solver.general.catalogue import HARD, Catalogue, Term
+from solver.rules.primitives import UNGATED, Automaton, Deadlines, Integers, Windows
+
+_BREACH = 1e15
+"""Outweighs all that is not a hard rule."""
+_BATCH = 1e9
+"""Outweighs the wish to be level."""
+
+
+class _Watch:
+    """The hard windows of one primitive while the line fills."""
+
+    def __init__(self, windows: Windows, quantities: Integers, slot_count: int) -> None:
+        self.windows = windows
+        self.load = np.zeros_like(windows.starts)
+        self.left = int(quantities[windows.selected].sum())
+        self.has_minimum = bool(windows.least.any())
+        slots = np.arange(slot_count)
+        self.first = np.searchsorted(windows.ends, slots, side="right").tolist()
+        self.end = np.searchsorted(windows.starts, slots, side="right").tolist()
+        gates = np.where(windows.gates == UNGATED, windows.starts, windows.gates)
+        self.gated_end = np.searchsorted(gates, slots, side="right").tolist()
+        widest = int((windows.ends - windows.starts).argmax())
+        width = windows.ends[widest] - windows.starts[widest]
+        self.slots_per_unit = width / max(windows.most[widest], 1) if len(self.load) > 1 else 0
+
+    def wish(self, slot: int, slots_left: int) -> float:
+        """What it costs to put a selected unit into the slot rather than another."""
+        windows, first = self.windows, self.first[slot]
+        binding = slice(first, self.gated_end[slot])
+        if (self.load[binding] >= windows.most[binding]).any():
+            return _BREACH
+        if self.has_minimum:
+            own = slice(first, self.end[slot])
+            if (windows.least[own] - self.load[own] >= windows.ends[own] - slot).any():
+                return -_BREACH
+        # A station that is about to run out of slots goes before the wish to be level.
+        pressure = self.left * self.slots_per_unit / max(slots_left, 1)
+        return float(-_BATCH * pressure**4) if pressure > 0.9 else 0.0
+
+    def place(self, slot: int) -> None:
+        self.load[self.first[slot] : self.end[slot]] += 1
+        self.left -= 1
+
+
+def greedy_line(
+    catalogue: Catalogue, terms: Sequence[Term], slot_count: int, pace: int, *, may_idle: bool
+) -> Integers:
+    """Fill at most `slot_count` slots, aiming to be done after `pace`. Units may be left over.
+
+    It keeps every hard maximum if it may idle, and follows the automata of the highest soft level.
+    """
+    hard = [term.primitive for term in terms if term.level == HARD and term.rule]
+    left = catalogue.quantities.copy()
+    watches = [_Watch(each, left, slot_count) for each in hard if isinstance(each, Windows)]
+    selected = np.array([watch.windows.selected for watch in watches], dtype=float)
+    selected = selected.reshape(len(watches), len(left))
+    machines = [
+        (term.primitive, _BREACH if term.level == HARD else 100 * _BATCH)
+        for term in terms
+        if isinstance(term.primitive, Automaton) and term.level <= HARD + 1
+    ]
+    states = [0] * len(machines)
+    allowances = [machine.allowance for machine, _ in machines]
+    due = _latest_starts(terms, left, pace)
+    sizes = np.r_[catalogue.variant_sizes, 1][catalogue.variants]
+    placed = np.zeros(len(left))
+    units_left, line = int(left.sum()), list[int]()
+    for slot in range(slot_count):
+        if not units_left:
+            break
+        ideal = (placed + 0.5) * pace / sizes - left / (left.max() + 1.0) / 1000
+        costs = np.where(due <= slot + 1, (due - slot - 2) * 1e3 * _BATCH, ideal)
+        slots_left = max(pace - slot, units_left)
+        costs += np.array([watch.wish(slot, slots_left) for watch in watches]) @ selected
+        steps = {}
+        for number, (machine, weight) in enumerate(machines):
+            if machine.start <= slot < machine.end:
+                steps[number] = machine.costs[states[number], machine.letters]
+                costs += weight * (steps[number] > allowances[number]) + _BATCH * (
+                    steps[number] > 0
+                )
+        costs[:-1][left[:-1] == 0] = np.inf
+        costs[-1] += _BREACH / 2 if may_idle else np.inf
+        model = int(costs.argmin())
+        line.append(model)
+        for number, paid in steps.items():
+            machine = machines[number][0]
+            allowances[number] = max(allowances[number] - paid[model], 0)
+            states[number] = machine.following[states[number], machine.letters[model]]
+        for watch in watches:
+            if watch.windows.selected[model]:
+                watch.place(slot)
+        if model != catalogue.idle:
+            left[model] -= 1
+            units_left -= 1
+            placed += catalogue.variants == catalogue.variants[model]
+    return np.array(line, dtype=np.int64)
+
+
+def _latest_starts(terms: Sequence[Term], quantities: Integers, pace: int) -> Integers:
+    """For each model, the slot from which it has to go first so that all that is due is on time."""
+    due = np.full(len(quantities), 2**30)
+    for term in terms:
+        if isinstance(term.primitive, Deadlines):
+            due = np.minimum(due, np.maximum(term.primitive.due, -1))
+    order = np.argsort(due, kind="stable")
+    # Twice the slots that they take, since other rules keep them apart.
+    starts = np.empty_like(due)
+    starts[order] = np.minimum.accumulate((due[order] - 2 * quantities[order].cumsum())[::-1])[::-1]
+    return np.where(due < pace, starts, 2**30)

@@ -1,0 +1,31 @@
+"""How this folder's kernels are compiled."""
+
+import hashlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# No kernel here allocates, so none has to count references to the many arrays that it is given.
+_OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+
+
+def step(function: Function) -> Function:
+    """A part of a kernel. It cannot be called from Python."""
+    return cast(
+        Function, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)
+    )
+
+
+def entry(function: Function) -> Function:
+    """A kernel that is cached on disk and runs without the interpreter lock.
+
+    numba watches only the kernel's own file. Its cache goes by the kernel's name, so a digest of
+    all the steps in that name keeps an edited step from being missed.
+    """
+    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    function.__qualname__ += f"_{hashlib.sha256(sources).hexdigest()[:12]}"
+    return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))

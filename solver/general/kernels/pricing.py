@@ -1,0 +1,154 @@
+"""A line with the cost of every term, kept up to date from move to move."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.compiled import Integers
+from solver.general.catalogue import Term
+from solver.general.kernels.automata import (
+    AutomatonTable,
+    automaton_after,
+    automaton_table,
+    refresh_automaton,
+    touches_automaton,
+)
+from solver.general.kernels.compiling import step
+from solver.general.kernels.deadlines import DeadlineTable, deadline_table, deadlines_rise, lateness
+from solver.general.kernels.move import Move, source_of
+from solver.general.kernels.windows import (
+    WindowTable,
+    refresh_windows,
+    touches_windows,
+    window_table,
+    windows_after,
+    windows_before,
+)
+from solver.rules.primitives import Automaton, Deadlines, Windows
+
+AUTOMATON, DEADLINES, WINDOWS = range(3)
+FORM, ROW, LEVEL, COST, TOUCHED = range(5)
+
+
+class Priced(NamedTuple):
+    line: Integers
+    scratch: Integers
+    terms: Integers
+    """By term: FORM, ROW, LEVEL, COST, and whether the move being priced has TOUCHED it."""
+    first_terms: Integers
+    """By level, and one more."""
+    costs: Integers
+    """By level."""
+    automata: AutomatonTable
+    deadlines: DeadlineTable
+    windows: WindowTable
+
+
+def priced(terms: Sequence[Term], level_count: int, model_count: int, line: Integers) -> Priced:
+    """Tables for terms in the order of their levels. `price_line` fills them."""
+    primitives = [term.primitive for term in terms]
+    automata = [each for each in primitives if isinstance(each, Automaton)]
+    deadlines = [each for each in primitives if isinstance(each, Deadlines)]
+    windows = [each for each in primitives if isinstance(each, Windows)]
+    table = np.zeros((len(terms), 5), np.int64)
+    table[:, FORM] = [(Automaton, Deadlines, Windows).index(type(each)) for each in primitives]
+    table[:, LEVEL] = [term.level for term in terms]
+    for form in (AUTOMATON, DEADLINES, WINDOWS):
+        own = table[:, FORM] == form
+        table[own, ROW] = np.arange(own.sum())
+    return Priced(
+        line.astype(np.int64),
+        np.zeros(len(line), np.int64),
+        table,
+        np.searchsorted(table[:, LEVEL], np.arange(level_count + 1)),
+        np.zeros(level_count, np.int64),
+        automaton_table(automata, model_count, len(line)),
+        deadline_table(deadlines, model_count),
+        window_table(windows, model_count, len(line)),
+    )
+
+
+@step
+def rise_of_level(state: Priced, level: int, move: Move, limit: int) -> tuple[int, int]:
+    """What the move adds to a level's cost, or any sum over `limit`; and the work done."""
+    rise = work = 0
+    terms = state.terms[state.first_terms[level] : state.first_terms[level + 1]]
+    # First all that the move can gain, so that counting its losses can stop early.
+    for term in range(len(terms)):
+        form, row, cost = terms[term, FORM], terms[term, ROW], terms[term, COST]
+        terms[term, TOUCHED] = form == WINDOWS and touches_windows(state.windows, row, move)
+        if terms[term, TOUCHED] and cost:
+            rise -= windows_before(state.windows, row, move)
+            work += 5
+        elif form == DEADLINES:
+            change, steps = deadlines_rise(state.deadlines, row, state.line, move)
+            rise, work = rise + change, work + steps
+        elif form == AUTOMATON and touches_automaton(state.automata, row, state.line, move):
+            after, steps = automaton_after(state.automata, row, state.line, move)
+            rise, work = rise + after - cost, work + steps
+    for term in range(len(terms)):
+        if rise > limit:
+            break
+        if terms[term, TOUCHED]:
+            after, steps = windows_after(state.windows, terms[term, ROW], move, limit - rise)
+            rise, work = rise + after, work + steps + 5
+    return rise, work + 2 * len(terms)
+
+
+@step
+def _set_cost(state: Priced, term: int, cost: int) -> None:
+    state.costs[state.terms[term, LEVEL]] += cost - state.terms[term, COST]
+    state.terms[term, COST] = cost
+
+
+@step
+def _refresh(state: Priced, term: int, first: int, end: int) -> None:
+    row = state.terms[term, ROW]
+    if state.terms[term, FORM] == WINDOWS:
+        _set_cost(state, term, refresh_windows(state.windows, row, state.line, first, end))
+    elif state.terms[term, FORM] == AUTOMATON:
+        refresh_automaton(state.automata, row, state.line, first, end)
+
+
+@step
+def price_line(state: Priced, level_count: int) -> None:
+    """Price the line afresh for the first levels."""
+    line = state.line
+    for term in range(state.first_terms[level_count]):
+        row = state.terms[term, ROW]
+        _refresh(state, term, 0, len(line))
+        if state.terms[term, FORM] == AUTOMATON:
+            stay = Move(0, 0, 0, len(line), False, False)
+            _set_cost(state, term, automaton_after(state.automata, row, line, stay)[0])
+        elif state.terms[term, FORM] == DEADLINES:
+            cost = 0
+            for slot in range(len(line)):
+                cost += lateness(state.deadlines, row, line[slot], slot)
+            _set_cost(state, term, cost)
+
+
+@step
+def make_move(state: Priced, level_count: int, move: Move) -> int:
+    """Change the line, and keep the first levels up to date. Returns the work done."""
+    line, terms = state.line, state.terms[: state.first_terms[level_count]]
+    for term in range(len(terms)):
+        form, row = terms[term, FORM], terms[term, ROW]
+        if form == WINDOWS:
+            terms[term, TOUCHED] = touches_windows(state.windows, row, move)
+        elif form == AUTOMATON:
+            terms[term, TOUCHED] = touches_automaton(state.automata, row, line, move)
+            _set_cost(state, term, automaton_after(state.automata, row, line, move)[0])
+        else:
+            rise = deadlines_rise(state.deadlines, row, line, move)[0]
+            _set_cost(state, term, terms[term, COST] + rise)
+    for slot in range(move.first, move.end):
+        state.scratch[slot] = line[source_of(move, slot)]
+    for slot in range(move.first, move.end):
+        line[slot] = state.scratch[slot]
+    work = 10 + (move.end - move.first) // 2
+    for term in range(len(terms)):
+        if terms[term, TOUCHED]:
+            _refresh(state, term, move.first, move.end)
+            work += 30 + move.end - move.first
+    return work
