@@ -1,4 +1,4 @@
-"""From a path to bytes, and from bytes to text."""
+"""From a path to bytes, and from Unicode bytes to text."""
 
 import codecs
 from pathlib import Path
@@ -7,12 +7,13 @@ from daemon.errors import Fault, InputError
 
 # UTF-32's little-endian mark starts with UTF-16's, so it comes first.
 _MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_UNMARKED = {"x000": "utf-32-le", "000x": "utf-32-be", "x0x0": "utf-16-le", "0x0x": "utf-16-be"}
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
@@ -26,9 +27,18 @@ def read_bytes(path: Path, limit: int) -> bytes:
     return content
 
 
-def decode(content: bytes, encoding: str | None = None, *, advice: str = "") -> str:
-    name = next((name for mark, name in _MARKS if content.startswith(mark)), encoding or "utf-8")
+def marked_encoding(content: bytes) -> str | None:
+    """What a byte-order mark says, or the zero bytes beside the first letters."""
+    for mark, name in _MARKS:
+        if content.startswith(mark):
+            return name
+    return _UNMARKED.get("".join("x" if byte else "0" for byte in content[:4]))
+
+
+def decode(content: bytes, encoding: str, advice: str = "") -> str:
     try:
-        return content.decode(name).lstrip("\ufeff")
+        return content.decode(encoding).lstrip("\ufeff")
     except UnicodeDecodeError as error:
-        raise InputError(Fault(f"byte {error.start}", f"is not {name}; {advice}")) from None
+        line = content[: error.start].decode(encoding, "replace").count("\n") + 1
+        cause = f"byte 0x{content[error.start]:02X} is not valid {encoding.upper()}"
+        raise InputError(Fault(f"line {line}", f"{cause}; {advice}" if advice else cause)) from None

@@ -18,6 +18,10 @@ class Fault:
     def __str__(self) -> str:
         return f"{self.place}: {self.cause}" if self.place else self.cause
 
+    def within(self, place: str, joint: str = ": ") -> "Fault":
+        """The same fault, with an outer place in front."""
+        return Fault(joint.join(filter(None, (place, self.place))), self.cause)
+
 
 class InputError(Exception):
     """Bad input. The command line exits with 2."""
@@ -33,13 +37,7 @@ class InputError(Exception):
         return "\n".join(map(str, self.faults))
 
     def within(self, place: str, joint: str = ": ") -> "InputError":
-        """The same faults, with an outer place in front of each."""
-        return InputError(
-            *(
-                Fault(f"{place}{joint}{fault.place}" if fault.place else place, fault.cause)
-                for fault in self.faults
-            )
-        )
+        return InputError(*(fault.within(place, joint) for fault in self.faults))
 
 
 class RunError(Exception):

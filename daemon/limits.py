@@ -6,6 +6,8 @@ OUTGOING_BYTES = 15 * 2**20
 NESTING = 16
 ORDERS = 10_000
 """In one message."""
+VALUES = 300_000
+"""JSON values in one message."""
 UNITS = 100_000
 """In one order, and in one message."""
 TEXT = 200
@@ -28,6 +30,7 @@ UNPACKED_BYTES = 256 * 2**20
 ROWS = 200_000
 COLUMNS = 500
 CELLS = 5_000_000
+FILE_UNITS = 1_000_000
 
 FAULTS = 20
 """Errors or warnings listed at once."""

@@ -124,7 +124,7 @@ def faults_of(error: ValidationError, *outer: str | int) -> Iterator[Fault]:
         raised = details.get("ctx", {}).get("error")
         inner = [part for part in getattr(raised, "args", ()) if isinstance(part, Fault)]
         for fault in inner:
-            yield Fault(".".join(filter(None, (place, fault.place))), fault.cause)
+            yield fault.within(place, ".")
         if not inner:
             yield Fault(place, _cause(details))
 

@@ -14,6 +14,7 @@ import typer
 
 from daemon.errors import InputError, RunError
 from daemon.text import printable
+from storage.errors import StorageError
 
 
 def _show_version(wanted: bool) -> None:
@@ -59,7 +60,7 @@ def main(arguments: list[str] | None = None) -> None:
         build_app()(arguments, prog_name="taktline")
     except InputError as error:
         _fail([str(fault) for fault in error.faults], 2)
-    except RunError as error:
+    except (RunError, StorageError) as error:
         _fail([str(error)], 1)
     except BrokenPipeError:
         # The reader, `head` say, has gone; keep Python from complaining as it flushes.

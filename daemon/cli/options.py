@@ -21,6 +21,10 @@ DateOrderOption = Annotated[
     Literal["dmy", "mdy", "ymd"] | None,
     typer.Option("--date-order", help="How to read a date like 03/04/2026 if nothing else tells."),
 ]
+DecimalOption = Annotated[
+    Literal[".", ","] | None,
+    typer.Option("--decimal", help="The decimal mark, if a number like 2.000 leaves it open."),
+]
 EncodingOption = Annotated[
     str | None,
     typer.Option("--encoding", metavar="NAME", help="The encoding of a file that is not Unicode."),
@@ -31,6 +35,12 @@ SheetOption = Annotated[
 ColumnOption = Annotated[
     list[str] | None,
     typer.Option(
-        "--column", metavar="FIELD=HEADER", help="Read a field from this column. Repeatable."
+        "--column",
+        metavar="FIELD=HEADER",
+        help="Read a field or an attribute from this column, or leave it out with ignore=HEADER.",
     ),
+]
+StartOption = Annotated[
+    str | None,
+    typer.Option(metavar="TIME", help="When the first slot starts, for due times. Default: now."),
 ]

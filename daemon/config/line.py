@@ -14,26 +14,16 @@ from pydantic import (
 from pydantic_core import core_schema
 
 from daemon import limits
+from daemon.config.rules import read_rules, rules_to_json
 from daemon.config.section import NUMBER, Seconds, Section
 from daemon.config.shifts import Shift
 from daemon.errors import Fault, InputError, unknown
 from daemon.text import fold, quote
 from daemon.validation import WHOLE, Name
 from solver.rules.base import Rule
+from solver.rules.selector import Selector
 
 SlotCount = Annotated[int, Field(ge=0, le=limits.HORIZON), WHOLE]
-
-
-def _read_rules(tables: Any) -> tuple[Rule, ...]:
-    from daemon.config.rules import read_rules
-
-    return read_rules(tables)
-
-
-def _write_rules(rules: tuple[Rule, ...]) -> Any:
-    from daemon.config.rules import rules_to_json
-
-    return rules_to_json(rules)
 
 
 class LineConfig(Section):
@@ -66,7 +56,7 @@ class LineConfig(Section):
     rules: Annotated[
         tuple[Rule, ...],
         GetPydanticSchema(lambda *_: core_schema.any_schema()),
-        PlainSerializer(_write_rules),
+        PlainSerializer(rules_to_json),
     ] = ()
     """Hard and soft rules."""
 
@@ -78,6 +68,18 @@ class LineConfig(Section):
     def options_read(self) -> frozenset[str]:
         """The folded names of the options that some rule reads."""
         return frozenset(option for rule in self.rules for option in rule.options_read())
+
+    @property
+    def attributes_read(self) -> frozenset[str]:
+        """The folded names of the attributes that some rule reads."""
+        grouped_by = {getattr(rule, "by", None) or "variant" for rule in self.rules} - {"variant"}
+        return frozenset(grouped_by.union(*(part.attributes for part in self.selectors)))
+
+    @property
+    def selectors(self) -> list[Selector]:
+        """Every selector of every rule, with those that they are made of."""
+        settings = (setting for rule in self.rules for setting in vars(rule).values())
+        return [part for each in settings if isinstance(each, Selector) for part in each.parts()]
 
     def due_time(self, due: date | datetime | None) -> datetime | None:
         """An order's due time in UTC. A bare date lasts to its end, on the line's clock."""
@@ -110,7 +112,7 @@ class LineConfig(Section):
             raise ValueError(Fault("rules", f"{len(rules):,} rules; the limit is {limits.RULES}"))
         if not all(isinstance(rule, Rule) for rule in rules):
             try:
-                rules = _read_rules(list(rules))
+                rules = read_rules(rules)
             except InputError as error:
                 raise ValueError(*error.faults) from None
         return table | {"rules": tuple(rules)}

@@ -1,19 +1,17 @@
 """From the file, the environment and secret files to one validated configuration."""
 
 import os
-import tomllib
 from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
 from pydantic_settings import BaseSettings, SettingsConfigDict, SettingsError
 
-from daemon import limits
 from daemon.config.model import Config
 from daemon.config.secrets import with_secrets
-from daemon.decoding import decode, read_bytes
+from daemon.config.tomltext import read_toml
 from daemon.errors import Fault, InputError, unknown
-from daemon.text import printable, shorten, squash
+from daemon.text import shorten, squash
 from daemon.validation import faults_of
 
 _PREFIX = "TAKTLINE_"
@@ -34,7 +32,7 @@ class _Environment(BaseSettings):
 
 def load_config(path: Path | None, *, secrets: bool = True) -> Config:
     """Without `secrets`, no secret file is opened: a planner may not be allowed to."""
-    table = _read_toml(path) if path else {}
+    table = read_toml(path) if path else {}
     overrides = _read_environment()
     for server in ("broker", "database"):
         # Whichever way the environment gives the URL, it beats the file.
@@ -49,21 +47,6 @@ def load_config(path: Path | None, *, secrets: bool = True) -> Config:
     except InputError as error:
         raise InputError(*(_located(fault, path) for fault in error.faults)) from None
     return config
-
-
-def _read_toml(path: Path) -> Table:
-    try:
-        text = decode(read_bytes(path, limits.CONFIG_BYTES), advice="save the file as UTF-8")
-        return tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
-    except InputError as error:
-        raise error.within(str(path)) from None
-    except RecursionError:
-        raise InputError(Fault(str(path), "is nested too deeply")) from None
-    except ValueError as error:
-        cause = f"is not valid TOML: {printable(str(error))}"
-        if any(mark in text for mark in "\u201c\u201d\u201e"):
-            cause += '; it has typographic quotes, and TOML takes only straight ones (")'
-        raise InputError(Fault(str(path), cause)) from None
 
 
 def _read_environment() -> Table:
@@ -97,4 +80,4 @@ def _located(fault: Fault, path: Path | None) -> Fault:
     for variable, value in os.environ.items():
         if value and squash(variable) == squash(_PREFIX + fault.place):
             return Fault(shorten(variable), fault.cause)
-    return Fault(": ".join(filter(None, (str(path or ""), fault.place))), fault.cause)
+    return fault.within(str(path or ""))

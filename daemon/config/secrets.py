@@ -9,7 +9,7 @@ from pydantic import ValidationError
 
 from daemon.config.model import Config
 from daemon.config.servers import BrokerConfig, Server
-from daemon.decoding import decode, read_bytes
+from daemon.decoding import marked_encoding, read_bytes
 from daemon.errors import Fault, InputError
 from daemon.validation import faults_of
 
@@ -75,7 +75,10 @@ def _find(path: Path, folder: Path) -> Path:
 
 def _read_secret(path: Path, place: str) -> str:
     try:
-        secret = decode(read_bytes(path, _SECRET_BYTES), "utf-8").rstrip("\r\n")
+        content = read_bytes(path, _SECRET_BYTES)
+        secret = content.decode(marked_encoding(content) or "utf-8").lstrip("\ufeff").rstrip("\r\n")
+    except UnicodeDecodeError:
+        raise InputError(Fault(place, f"{path} is not UTF-8 text")) from None
     except InputError as error:
         raise InputError(Fault(place, f"{path}: {error}")) from None
     if not secret:

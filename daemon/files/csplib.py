@@ -46,6 +46,8 @@ def read_csplib(text: str) -> Workload:
             f"but the file has {found} in {len(classes)}"
         )
         raise InputError(Fault(sizes.place, cause))
+    if not orders:
+        raise InputError(Fault(sizes.place, "announces no cars"))
     return Workload(orders, LineConfig(rules=tuple(rules)))
 
 
@@ -80,12 +82,12 @@ def _rules(sizes: _Row, rows: list[_Row]) -> list[Ratio]:
             cause = f"a ratio line needs {counted(option_count, 'number')}, not {len(row.numbers)}"
             raise InputError(Fault(row.place, cause))
     return [
-        ratio_rule(f"o{number}", at_most, of, rows[1].place)
+        _ratio(f"o{number}", at_most, of, rows[1].place)
         for number, (at_most, of) in enumerate(zip(rows[0].numbers, rows[1].numbers, strict=True))
     ]
 
 
-def ratio_rule(option: str, at_most: int, of: int, place: str) -> Ratio:
+def _ratio(option: str, at_most: int, of: int, place: str) -> Ratio:
     if not 1 <= of <= limits.WINDOW or at_most > of:
         cause = f"{at_most} of {of} is no ratio for option {option}"
         raise InputError(Fault(place, f"{cause}; N must be at least H, and 1 to {limits.WINDOW:,}"))

@@ -1,13 +1,27 @@
 """Tell the kinds of file apart by their content."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from daemon import limits
 from daemon.config import FilesConfig, LineConfig
-from daemon.decoding import decode, read_bytes
-from daemon.files.csplib import read_csplib
+from daemon.decoding import read_bytes
+from daemon.errors import InputError
+from daemon.files.codepages import decode_file
+from daemon.files.csplib import is_csplib, read_csplib
+from daemon.files.delimited import read_delimited
+from daemon.files.headers import Headers
+from daemon.files.orders import read_orders
+from daemon.files.records import is_json, read_records
 from daemon.files.roadef import read_roadef
 from daemon.files.workload import Workload
+from solver.rules.base import RuleError
+
+_OTHER_FORMATS = {
+    b"\xd0\xcf\x11\xe0": "is an old .xls workbook or has a password; save it as plain xlsx or CSV",
+    b"\x1f\x8b": "is compressed with gzip; unpack it first",
+    b"%PDF": "is a PDF; export the orders as xlsx or CSV",
+}
 
 
 def read_workload(
@@ -16,7 +30,44 @@ def read_workload(
     settings: FilesConfig | None = None,
     *,
     challenge: bool = False,
+    as_sequence: bool = False,
 ) -> Workload:
-    if path.is_dir():
-        return read_roadef(path, challenge)
-    return read_csplib(decode(read_bytes(path, limits.FILE_BYTES)))
+    """Read any kind of file. A CSPLib file or a ROADEF folder brings its own rules.
+
+    `as_sequence` takes rows without slot numbers for slots, so that an id may come again.
+    """
+    try:
+        if path.is_dir():
+            return read_roadef(path, challenge)
+        if challenge:
+            raise InputError("is not a ROADEF 2005 folder, and --challenge needs one")
+        workload = read_content(read_bytes(path, limits.FILE_BYTES), line, settings, as_sequence)
+    except InputError as error:
+        raise error.within(str(path)) from None
+    except (RuleError, OSError) as error:
+        raise InputError(str(error)).within(str(path)) from None
+    return replace(workload, warnings=[each.within(str(path)) for each in workload.warnings])
+
+
+def read_content(
+    content: bytes,
+    line: LineConfig | None = None,
+    settings: FilesConfig | None = None,
+    as_sequence: bool = False,
+) -> Workload:
+    known = Headers(settings or FilesConfig(), line)
+    for signature, cause in _OTHER_FORMATS.items():
+        if content.startswith(signature):
+            raise InputError(cause)
+    if content.startswith(b"PK\x03\x04"):
+        # openpyxl takes a fifth of a second to import.
+        from daemon.files.workbook import read_workbook
+
+        table = read_workbook(content, known)
+    else:
+        text, doubts = decode_file(content, known.settings.encoding, known.words)
+        if is_csplib(text):
+            return read_csplib(text)
+        table = read_records(text, known) if is_json(text) else read_delimited(text, known)
+        table.warnings[:0] = doubts
+    return read_orders(table, known, as_sequence=as_sequence, has_line=line is not None)

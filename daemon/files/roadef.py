@@ -2,7 +2,7 @@
 
 import csv
 import re
-from dataclasses import replace
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ from pydantic import ValidationError
 
 from daemon import limits
 from daemon.config import LineConfig
-from daemon.decoding import decode, read_bytes
+from daemon.decoding import decode, marked_encoding, read_bytes
 from daemon.errors import Fault, InputError
 from daemon.files.workload import Workload
 from daemon.messages import Order
@@ -18,6 +18,7 @@ from daemon.text import fold, quote
 from daemon.validation import faults_of
 from solver import Ratio, Selector
 from solver.rules.base import Rule
+from solver.rules.challenge import challenge_rules
 
 _RATIO = re.compile(r"([0-9]{1,9})\s*[/:]\s*([0-9]{1,9})")
 _FIRST_OPTION = 4
@@ -42,8 +43,13 @@ def read_roadef(folder: Path, challenge: bool = False) -> Workload:
             earlier.append(order)
         elif orders.setdefault(order.id, order) is not order:
             raise InputError(Fault(row.place, f"{quote(order.id)} appears twice in the last day"))
-    high, low = _ratios(folder, options)
-    rules = _challenge_rules(folder, high, low) if challenge else high
+    ratios = _ratios(folder, options)
+    rules: Sequence[Rule] = [
+        Ratio(name=option, units=Selector(option=option), at_most=at_most, of=of)
+        for option, (at_most, of) in ratios["high"].items()
+    ]
+    if challenge:
+        rules = challenge_rules(ratios, _objectives(folder), _paint_limit(folder))
     line = LineConfig(rules=tuple(rules))
     return Workload(list(orders.values()), line, earlier, allow_idle=not challenge)
 
@@ -51,7 +57,8 @@ def read_roadef(folder: Path, challenge: bool = False) -> Workload:
 def _table(folder: Path, name: str, least_cells: int) -> list[_Row]:
     path = next((path for path in folder.iterdir() if path.name.lower() == name), folder / name)
     try:
-        text = decode(read_bytes(path, limits.FILE_BYTES), "latin-1")
+        content = read_bytes(path, limits.FILE_BYTES)
+        text = decode(content, marked_encoding(content) or "latin-1")
         lines = text.splitlines()[: limits.ROWS + 1]
         separator = max(";,\t", key=text.count)
         cells = [[cell.strip() for cell in row] for row in csv.reader(lines, delimiter=separator)]
@@ -85,26 +92,36 @@ def _order(row: _Row, options: list[str]) -> Order:
         raise InputError(*faults_of(error)).within(row.place) from None
 
 
-def _ratios(folder: Path, options: list[str]) -> tuple[list[Ratio], list[Ratio]]:
-    """Those of high priority and those of low."""
-    ratios: dict[str, list[Ratio]] = {"1": [], "0": []}
+def _ratios(folder: Path, options: list[str]) -> dict[str, dict[str, tuple[int, int]]]:
+    """H and N of each option, for the high priority and for the low."""
+    ratios: dict[str, dict[str, tuple[int, int]]] = {"high": {}, "low": {}}
     unread = set(map(fold, options))
     for place, (ratio, priority, name, *_) in _table(folder, "ratios.txt", 3)[1:]:
         found = _RATIO.fullmatch(ratio)
         if not found or not 1 <= int(found[2]) <= limits.WINDOW or int(found[1]) > int(found[2]):
             raise InputError(Fault(place, f"{quote(ratio)} is not a ratio like 2/3"))
-        if priority not in ratios:
+        if priority not in ("0", "1"):
             raise InputError(Fault(place, f"the priority is 0 or 1, not {quote(priority)}"))
-        if fold(name) not in unread:
+        if not name or fold(name) not in unread:
             cause = f"{quote(name)} has two ratios, or no column in vehicles.txt"
             raise InputError(Fault(place, cause))
         unread.remove(fold(name))
-        units = Selector(option=fold(name))
-        ratios[priority].append(
-            Ratio(name=name, units=units, at_most=int(found[1]), of=int(found[2]))
-        )
-    return ratios["1"], ratios["0"]
+        ratios["high" if priority == "1" else "low"][fold(name)] = int(found[1]), int(found[2])
+    return ratios
 
 
-def _challenge_rules(folder: Path, high: list[Ratio], low: list[Ratio]) -> list[Rule]:
-    return [replace(rule, priority=1) for rule in high]
+def _objectives(folder: Path) -> list[str]:
+    objectives = []
+    for place, (_, name, *_) in _table(folder, "optimization_objectives.txt", 2)[1:]:
+        objective = name.lower().partition("_")[0]
+        if objective not in ("high", "low", "paint") or objective in objectives:
+            raise InputError(Fault(place, f"the objective {quote(name)} is unknown or repeated"))
+        objectives.append(objective)
+    return objectives
+
+
+def _paint_limit(folder: Path) -> int:
+    place, (limit, *_) = _table(folder, "paint_batch_limit.txt", 1)[-1]
+    if not re.fullmatch("[1-9][0-9]{0,8}", limit):
+        raise InputError(Fault(place, f"{quote(limit)} is not a number of cars"))
+    return int(limit)

@@ -1,7 +1,7 @@
 """What a file asks for."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from daemon.config import LineConfig
 from daemon.errors import Fault
@@ -14,8 +14,8 @@ from solver import Problem
 class Workload:
     orders: Sequence[Order]
     """In the file's order. Each becomes the demand with the same index."""
-    line: LineConfig | None = None
-    """The rules, where the file brings its own."""
+    line: LineConfig
+    """The file's own rules, or else the line that it was read for."""
     earlier: Sequence[Order] = ()
     """The units built just before, one each."""
     allow_idle: bool = True
@@ -23,15 +23,12 @@ class Workload:
     """Where the file numbers its slots: the index of the order in each."""
     first_slot: int = 1
     warnings: Sequence[Fault] = ()
-    places: Sequence[str] = field(default=(), repr=False)
-    """Where in the file each order stands."""
 
     def problem(self, anchor: Anchor | None = None, first_slot: int = 1) -> Problem:
-        line = self.line or LineConfig()
         return Problem(
-            [to_demand(order, line, anchor) for order in self.orders],
-            line.rules,
-            [to_unit(order, line) for order in self.earlier],
+            [to_demand(order, self.line, anchor) for order in self.orders],
+            self.line.rules,
+            [to_unit(order, self.line) for order in self.earlier],
             first_slot,
             self.allow_idle,
         )

@@ -22,6 +22,7 @@ from daemon.messages.outgoing import (
     Quality,
     SequencePublished,
     Slot,
+    Snapshot,
 )
 from daemon.messages.parsing import Parsed, Refused, parse_message
 
@@ -47,5 +48,6 @@ __all__ = [
     "Refused",
     "SequencePublished",
     "Slot",
+    "Snapshot",
     "parse_message",
 ]

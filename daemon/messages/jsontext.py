@@ -12,7 +12,7 @@ from daemon.text import quote
 _STRING = re.compile(r'"[^"\\]*+(?:\\.[^"\\]*+)*+"?', re.DOTALL)
 _NOT_BRACKET = re.compile(r"[^\[\]{}]+")
 _CONTAINERS_PER_ORDER = 5
-_VALUES_PER_ORDER = 50
+_VALUES_PER_ORDER = limits.VALUES // limits.ORDERS
 
 
 def load_json(text: str, most_orders: int = limits.ORDERS) -> Any:
@@ -33,7 +33,9 @@ def _check_size(text: str, most_orders: int) -> None:
     """A few megabytes of "[]," would become hundreds once parsed."""
     most_containers = most_orders * _CONTAINERS_PER_ORDER
     most_values = most_orders * _VALUES_PER_ORDER
-    too_many = InputError(f"holds more values than the limit of {most_orders:,} orders needs")
+    too_many = InputError(
+        f"holds more than the limit of {most_values:,} values or {most_containers:,} objects"
+    )
     if text.count('"') > 4 * most_values:
         raise too_many
     outline = _STRING.sub("", text)

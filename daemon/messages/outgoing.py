@@ -99,6 +99,16 @@ class SequencePublished(Event):
     idle_causes: list[IdleCause] = []
 
 
+class Snapshot(Part):
+    """A line's slots as they stood after a revision. It is exported, and never published."""
+
+    line: str
+    revision: int
+    published_at: AwareDatetime
+    first_slot: int
+    slots: list[Slot]
+
+
 class MessageAccepted(Event):
     """The message is stored and has taken effect."""
 

@@ -10,7 +10,7 @@ from pydantic import ValidationError
 
 from daemon import limits
 from daemon.config import LineConfig
-from daemon.decoding import decode
+from daemon.decoding import decode, marked_encoding
 from daemon.errors import Fault, InputError, unknown
 from daemon.messages.incoming import INCOMING, Incoming, Order, OrdersAmend, OrdersSubmit
 from daemon.messages.jsontext import load_json
@@ -44,7 +44,7 @@ def parse_message(body: bytes, line: str, lines: Mapping[str, LineConfig]) -> Pa
         message, warnings = _validate(content, head)
         _check_line(message, line, lines)
         if isinstance(message, OrdersSubmit | OrdersAmend):
-            warnings += check_against_line(message.orders, lines[line], "orders[{}]".format)
+            warnings += check_against_line(message.orders, lines[line], "orders[{}].{}".format)
     except InputError as error:
         errors = [Fault(fault.place or _BODY, fault.cause) for fault in error.faults]
         return Refused(errors, _readable(head.get("id")), _readable(head.get("type")))
@@ -54,7 +54,9 @@ def parse_message(body: bytes, line: str, lines: Mapping[str, LineConfig]) -> Pa
 def _load(body: bytes) -> dict[str, Any]:
     if len(body) > limits.MESSAGE_BYTES:
         raise InputError(f"has {len(body):,} bytes; the limit is {limits.MESSAGE_BYTES:,}")
-    content = load_json(decode(body, "utf-8", advice="send JSON in UTF-8"))
+    if (encoding := marked_encoding(body) or "utf-8") != "utf-8":
+        raise InputError(f"is encoded in {encoding.upper()}; send JSON in UTF-8")
+    content = load_json(decode(body, encoding, "send JSON in UTF-8"))
     if not isinstance(content, dict):
         raise InputError(f"must be a JSON object with type, id and line, not {quote(content)}")
     return content

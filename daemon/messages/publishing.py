@@ -4,8 +4,14 @@ from collections import Counter
 from collections.abc import Sequence
 
 from daemon.messages.incoming import Order
-from daemon.messages.outgoing import Quality, SequencePublished, Slot, SoftViolations
-from solver import Problem, Solution
+from daemon.messages.outgoing import (
+    HorizonBlocked,
+    Quality,
+    SequencePublished,
+    Slot,
+    SoftViolations,
+)
+from solver import Conflict, Problem, Solution
 from solver.problem import Slots
 
 
@@ -72,3 +78,14 @@ def _soft_violations(problem: Problem, slots: Slots) -> list[SoftViolations]:
                 )
             )
     return missed
+
+
+def horizon_blocked(conflict: Conflict, order_ids: Sequence[str], *, line: str) -> HorizonBlocked:
+    """`order_ids` has the order of each demand."""
+    return HorizonBlocked(
+        line=line,
+        rules=list(conflict.rules),
+        orders=list(dict.fromkeys(order_ids[index] for index in conflict.demands)),
+        proven=conflict.proven,
+        explanation=conflict.explanation,
+    )

@@ -1,0 +1,175 @@
+"""Dates as people spell them. What one cell leaves open, the rest of its column may settle."""
+
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
+from typing import Any
+
+from daemon.text import fold, quote
+from daemon.validation import as_due
+
+_MONTHS = (
+    "january januar jänner janvier enero gennaio januari janeiro",
+    "february februar février febrero febbraio februari fevereiro",
+    "march märz mrz mars marzo maart mrt março",
+    "april avril abril aprile",
+    "may mai mayo maggio mei maio",
+    "june juni juin junio giugno junho",
+    "july juli juillet julio luglio julho",
+    "august août agosto augustus",
+    "september septembre septiembre settembre setembro",
+    "october oktober octobre octubre ottobre outubro",
+    "november novembre noviembre novembro",
+    "december dezember décembre diciembre dicembre dezembro",
+)
+_WEEKDAY = re.compile(
+    r"^((mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?|mo|di|mi|do|fr|sa|so"
+    r"|\w+tag|mittwoch|\w+di|dimanche)\b[.,\s]*"
+)
+_CLOCK = re.compile(
+    r"(?:t|,? (?:at |um )?)(?P<hour>\d{1,2}):(?P<minute>\d\d)"
+    r"(?::(?P<second>\d\d)(?:[.,](?P<part>\d+))?)?"
+    r" ?(?P<half>[ap]\.?m\.?)? ?(?P<zone>z|utc|gmt|[cm]es?[tz]|uhr)?"
+    r" ?(?:(?P<sign>[+-])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?(?:\[[\w/+-]+\])?$"
+)
+_ZONE_HOURS = {"z": 0, "utc": 0, "gmt": 0, "cet": 1, "mez": 1, "cest": 2, "mesz": 2}
+_FILLERS = re.compile(r"(?<=\d)(st|nd|rd|th|er)\b|\b(of|de)\b|[年月日년월일]")
+_SPREADSHEET_EPOCH = date(1899, 12, 30)
+_ORDERS = ("dmy", "mdy", "ymd")
+
+Due = date | datetime | None
+
+
+class DateColumn:
+    def __init__(self, cells: Iterable[Any], order: str | None) -> None:
+        self._readings = {cell: _readings(cell) for cell in set(cells) if cell is not None}
+        self._orders = [order] if order else list(_ORDERS)
+        self._settled_by = "--date-order"
+        if not order:
+            # In the file's order, so that the cell that is blamed is the odd one further down.
+            for cell in dict.fromkeys(cells):
+                fitting = [each for each in self._orders if each in self._readings.get(cell, ())]
+                if fitting and fitting != self._orders:
+                    self._orders, self._settled_by = fitting, quote(cell)
+        # A database writes plain dates with a time of 00:00:00.
+        self._dates_only = all(
+            type(due) is date or (_is_midnight(due) and "T" not in str(cell))
+            for cell, readings in self._readings.items()
+            for due in readings.values()
+        )
+
+    def read(self, cell: Any) -> Due:
+        readings = self._readings[cell]
+        if not readings:
+            raise ValueError(f"{quote(cell)} is not a date; write it like 2026-12-22")
+        fitting = {readings[order]: order for order in reversed(self._orders) if order in readings}
+        if not fitting:
+            raise ValueError(
+                f"{quote(cell)} does not have day, month and year in the order that "
+                f"{self._settled_by} gives"
+            )
+        if len(fitting) > 1 and re.match(r"\D*\d+\. ?\d+\.", str(cell)):
+            # Nobody who writes dots puts the month first.
+            fitting = {due: order for due, order in fitting.items() if order == "dmy"} or fitting
+        if len(fitting) > 1:
+            meanings = " or ".join(f"{due:%d %B %Y}".lstrip("0") for due in reversed(fitting))
+            flags = " or ".join(f"--date-order {order}" for order in reversed(fitting.values()))
+            raise ValueError(f"{quote(cell)} may be {meanings}; give {flags}")
+        (due,) = fitting
+        return as_due(due.date() if self._dates_only and isinstance(due, datetime) else due)
+
+
+def _is_midnight(due: date) -> bool:
+    return isinstance(due, datetime) and due.tzinfo is None and due.time() == time()
+
+
+def _readings(cell: Any) -> dict[str, date]:
+    """What a cell means under each order of day, month and year in which it means anything."""
+    if isinstance(cell, date):
+        return dict.fromkeys(_ORDERS, cell)
+    text = fold(str(cell)[:100]).replace("\u2212", "-")
+    with suppress(ValueError, OverflowError):
+        if (counted := _from_count(text)) is not None:
+            return dict.fromkeys(_ORDERS, counted)
+        clock = _CLOCK.search(text)
+        days = _days(_WEEKDAY.sub("", text[: clock.start()] if clock else text))
+        return {order: _at(day, clock) if clock else day for order, day in days.items()}
+    return {}
+
+
+def _from_count(text: str) -> date | None:
+    """20261222, a spreadsheet's days since 1900, or seconds or milliseconds since 1970."""
+    if re.fullmatch(r"\d{8}", text):
+        return date.fromisoformat(text)
+    if found := re.fullmatch(r"(\d{8})[t ]?(\d{4}(?:\d\d)?(?:z|[+-]\d{4})?)", text):
+        return datetime.fromisoformat(f"{found[1]}T{found[2]}".upper())
+    if re.fullmatch(r"[3-7]\d{4}([.,]\d+)?", text):
+        seconds = round(float(text.replace(",", ".")) * 86_400)
+        moment = datetime.combine(_SPREADSHEET_EPOCH, time()) + timedelta(seconds=seconds)
+        return moment if seconds % 86_400 else moment.date()
+    if found := re.fullmatch(r"(?:/date\()?([12]\d{9})(\d{3})?(?:\.\d+|(?:[+-]\d{4})?\)/)?", text):
+        return datetime.fromtimestamp(int(found[1]), UTC)
+    return None
+
+
+def _days(text: str) -> dict[str, date]:
+    text = _FILLERS.sub(" ", text)
+    parts = re.findall(r"\d+|[^\W\d]+", text)
+    if len(parts) != 3:
+        return {}
+    words = [part for part in parts if not part.isdigit()]
+    numbers = [part for part in parts if part.isdigit()]
+    if len(words) == 1:
+        day, year = reversed(numbers) if len(numbers[0]) == 4 else numbers
+        return dict.fromkeys(_ORDERS, date(_year(year), _month(words[0]), int(day)))
+    if len(parts[0]) == 4:
+        return dict.fromkeys(_ORDERS, date(*map(int, parts)))
+    days = {}
+    for order in _ORDERS:
+        day, month, year = (parts[order.index(letter)] for letter in "dmy")
+        with suppress(ValueError):
+            days[order] = date(_year(year), int(month), int(day))
+    # 22/12/26 is not a day in 2022: nobody plans what was due years ago.
+    if "ymd" in days and len(days) > 1 and abs(days["ymd"].year - datetime.now(UTC).year) > 1:
+        del days["ymd"]
+    return days
+
+
+def _year(digits: str) -> int:
+    if len(digits) not in (2, 4):
+        raise ValueError(digits)
+    return int(digits) + (2000 if len(digits) == 2 else 0)
+
+
+def _month(word: str) -> int:
+    (month,) = (
+        number
+        for number, names in enumerate(_MONTHS, 1)
+        if len(word) >= 3 and any(name.startswith(word) for name in names.split())
+    )
+    return month
+
+
+def _at(day: date, clock: re.Match[str]) -> datetime:
+    hour = int(clock["hour"])
+    if clock["half"]:
+        if not 1 <= hour <= 12:
+            raise ValueError(hour)
+        hour = hour % 12 + (12 if clock["half"].startswith("p") else 0)
+    minute, second = int(clock["minute"]), int(clock["second"] or 0)
+    if (hour, minute, second) == (24, 0, 0):
+        day, hour = day + timedelta(days=1), 0
+    microsecond = int((clock["part"] or "").ljust(6, "0")[:6])
+    return datetime.combine(day, time(hour, minute, second, microsecond), _zone(clock))
+
+
+def _zone(clock: re.Match[str]) -> tzinfo | None:
+    if clock["sign"]:
+        offset = timedelta(hours=int(clock["hours"]), minutes=int(clock["minutes"] or 0))
+        return timezone(-offset if clock["sign"] == "-" else offset)
+    if clock["zone"] in (None, "uhr"):
+        return None
+    if clock["zone"] not in _ZONE_HOURS:
+        raise ValueError(clock["zone"])
+    return timezone(timedelta(hours=_ZONE_HOURS[clock["zone"]]))

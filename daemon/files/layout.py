@@ -1,0 +1,97 @@
+"""What each column of a table holds: a field, an option or an attribute."""
+
+import re
+from dataclasses import dataclass, field
+
+from daemon.errors import Fault, InputError, nearest, unknown
+from daemon.files.cells import is_nothing, tick
+from daemon.files.headers import ATTRIBUTE_PREFIX, FIELDS, MISSPELT, Headers
+from daemon.files.table import Table
+from daemon.text import fold, quote, squash
+
+_NUMBERED_OPTIONS = re.compile(r"option(s|en)?[0-9]+")
+_OF_A_SLOT = ("unit", "revision")
+
+
+@dataclass
+class Layout:
+    fields: dict[str, int]
+    option_lists: list[int] = field(default_factory=list)
+    ticks: dict[str, int] = field(default_factory=dict)
+    """The column of each option that has its own."""
+    attributes: dict[str, int] = field(default_factory=dict)
+
+
+def lay_out(table: Table, known: Headers) -> Layout:
+    """Adds to the table's warnings."""
+    layout = Layout(known.fields(table.headers))
+    _check_headers(table, known, layout)
+    if "options" in layout.fields:
+        layout.option_lists.append(layout.fields["options"])
+    for column, header in enumerate(table.headers):
+        key = squash(header)
+        filled = [row for row in table.rows if row.cells[column] is not None]
+        if not filled or column in layout.fields.values() or key in known.ignored:
+            continue
+        if not key or key.startswith("unnamed:"):
+            cause = f"column {column + 1} has no header and was left out"
+            table.warnings.append(Fault(filled[0].place, cause))
+        elif not ("slot" in layout.fields and key in _OF_A_SLOT):
+            _place(table, column, known, layout)
+    return layout
+
+
+def _check_headers(table: Table, known: Headers, layout: Layout) -> None:
+    seen: dict[str, int] = {}
+    for column, header in enumerate(table.headers):
+        first = seen.setdefault(fold(header), column)
+        if first != column and header and squash(header) not in {*known.ignored, "option"}:
+            cause = f"columns {first + 1} and {column + 1} are both headed {quote(header)}"
+            raise InputError(Fault(table.place, cause))
+    for name, header in known.mapped.items():
+        if name not in layout.fields and name != "slot":
+            cause = f"no {name} was read: {unknown(header, table.headers, 'column')}"
+            table.warnings.append(Fault(table.place, cause))
+
+
+def _place(table: Table, column: int, known: Headers, layout: Layout) -> None:
+    header = table.headers[column]
+    name, key = fold(header), squash(header)
+    cells = [cell for cell in table.column(column) if not is_nothing(cell)]
+    ticked = all(tick(cell) is not None for cell in cells)
+    if key in known.renamed:
+        layout.attributes[fold(known.renamed[key])] = column
+    elif name.startswith(ATTRIBUTE_PREFIX):
+        layout.attributes[fold(name.removeprefix(ATTRIBUTE_PREFIX))] = column
+    elif name in known.options and (ticked or name not in known.attributes):
+        layout.ticks[header] = column
+    elif name in known.attributes:
+        layout.attributes[name] = column
+    elif key == "option" or (_NUMBERED_OPTIONS.fullmatch(key) and not ticked):
+        layout.option_lists.append(column)
+    elif meant := _misspelt_field(header, layout):
+        cause = (
+            f"is {quote(header)} the {meant}? Then give --column {quote(f'{meant}={header}')}; "
+            f"if not, --column {quote(f'{header}={header}')} keeps it as an attribute"
+        )
+        raise InputError(Fault(table.place, cause))
+    elif ticked and _may_be_option(header, known, layout):
+        layout.ticks[header] = column
+    elif any(isinstance(cell, list | dict) for cell in cells):
+        table.warnings.append(Fault(table.place, f"{quote(header)} is nested and was left out"))
+    else:
+        layout.attributes[name] = column
+        if meant := nearest(header, known.options, MISSPELT):
+            cause = f"{quote(header)} was read as an attribute; is it option {quote(meant)}?"
+            table.warnings.append(Fault(table.place, cause))
+
+
+def _misspelt_field(header: str, layout: Layout) -> str | None:
+    absent = [name for name in FIELDS if name not in layout.fields and len(name) > 4]
+    return nearest(header, absent, MISSPELT)
+
+
+def _may_be_option(header: str, known: Headers, layout: Layout) -> bool:
+    """Of a column of ticks that no rule names. Where options are listed, it is something else."""
+    listed = "options" in layout.fields or known.line.options is not None
+    return not listed or nearest(header, known.options, MISSPELT) is not None

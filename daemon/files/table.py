@@ -1,0 +1,128 @@
+"""Rows under a header: the form in which CSV, xlsx and JSON files meet."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from daemon import limits
+from daemon.errors import Fault, InputError
+from daemon.files.headers import Headers
+from daemon.text import quote, shorten, squash, tidy
+
+SEARCHED_ROWS = 50
+_TOTAL = re.compile(
+    r"(grand|sub|gesamt|zwischen)?(totals?|totale|totaal|sum|summe|somme|ergebnis|gesamt)[:=]?"
+)
+_RULER = re.compile(r"[-=_:+| ]*[-=_]{2}[-=_:+| ]*")
+
+
+class Row(NamedTuple):
+    place: str
+    cells: list[Any]
+    """Text, or what xlsx and JSON have besides. An empty cell is None."""
+
+
+@dataclass
+class Table:
+    headers: list[str]
+    rows: list[Row]
+    """Each as wide as the header."""
+    place: str
+    """Of the header."""
+    keyed: bool = False
+    """Whether the rows were JSON objects."""
+    warnings: list[Fault] = field(default_factory=list)
+
+    def place_of(self, row: Row, column: int) -> str:
+        header = self.headers[column]
+        return (
+            f"{row.place}.{shorten(header)}"
+            if self.keyed
+            else f"{row.place}, column {quote(header)}"
+        )
+
+    def column(self, column: int) -> list[Any]:
+        return [row.cells[column] for row in self.rows]
+
+
+def collect(lines: Iterable[tuple[int, Sequence[Any]]]) -> list[Row]:
+    """The numbered rows that hold anything, trimmed, within the limits."""
+    rows, cell_count = [], 0
+    for number, given in lines:
+        cells = [(tidy(cell) or None) if isinstance(cell, str) else cell for cell in given]
+        while cells and cells[-1] is None:
+            cells.pop()
+        if cells:
+            rows.append(Row(f"row {number}", cells))
+        cell_count += len(cells)
+        check_size(len(rows), len(cells), cell_count)
+    return rows
+
+
+def check_size(rows: int, columns: int, cells: int) -> None:
+    for count, limit, noun in (
+        (rows, limits.ROWS, "rows"),
+        (columns, limits.COLUMNS, "columns"),
+        (cells, limits.CELLS, "cells"),
+    ):
+        if count > limit:
+            raise InputError(f"has more than the limit of {limit:,} {noun}")
+
+
+def find_header(rows: Sequence[Row], known: Headers) -> tuple[int, int]:
+    """How well the likeliest header scores, 0 if no row is one, and which row that is."""
+    scores = [known.score(row.cells) for row in rows[:SEARCHED_ROWS]]
+    best = max(scores, default=0)
+    return best, scores.index(best) if best else 0
+
+
+def table_of(rows: list[Row], known: Headers) -> Table:
+    """Leave out titles above the header, and remarks and totals below it."""
+    if not rows:
+        raise InputError("is empty")
+    score, top = find_header(rows, known)
+    if not score:
+        widest = max(rows[:SEARCHED_ROWS], key=lambda row: len(row.cells) - row.cells.count(None))
+        raise InputError(Fault(widest.place, known.missing_id(widest.cells)))
+    header = rows[top]
+    table = Table(["" if cell is None else str(cell) for cell in header.cells], [], header.place)
+    width = len(table.headers)
+    # Where all ids are like "Order 17", a lone cell with a space in it is no remark.
+    spaced = any(_filled(row)[1:] and " " in str(_filled(row)[0]) for row in rows[top + 1 :][:5])
+    for row in rows[top + 1 :]:
+        if row.cells == header.cells or _is_ruler(row):
+            continue
+        if kind := _kind_of_remark(row, len(_filled(header)), spaced):
+            cause = f"{quote(_filled(row)[0])} was taken for {kind} and left out"
+            table.warnings.append(Fault(row.place, cause))
+        elif len(row.cells) > width:
+            cause = (
+                f"{quote(row.cells[-1])} stands in column {len(row.cells)}, but the header has "
+                f"only {width}; name that column, or put quotes around a cell with a separator"
+            )
+            raise InputError(Fault(row.place, cause))
+        else:
+            table.rows.append(Row(row.place, row.cells + [None] * (width - len(row.cells))))
+    return table
+
+
+def _filled(row: Row) -> list[Any]:
+    return [cell for cell in row.cells if cell is not None]
+
+
+def _is_ruler(row: Row) -> bool:
+    return all(isinstance(cell, str) and _RULER.fullmatch(cell[:300]) for cell in _filled(row))
+
+
+def _kind_of_remark(row: Row, width: int, ids_have_spaces: bool) -> str | None:
+    first, *others = _filled(row)
+    if not isinstance(first, str):
+        return None
+    if _TOTAL.fullmatch(squash(first[: limits.TEXT])):
+        return "a total"
+    if first.startswith(("# ", "// ")) and len(others) < max(1, width - 1):
+        return "a comment"
+    if not others and width > 1 and " " in first and not ids_have_spaces:
+        return "a remark"
+    return None

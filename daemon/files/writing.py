@@ -1,0 +1,128 @@
+"""A sequence as a file that people can open, and that reads back in."""
+
+import csv
+import io
+import json
+import os
+import re
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from daemon.errors import Fault, InputError
+from daemon.files.cells import is_nothing
+from daemon.files.delimited import guard
+from daemon.files.headers import ATTRIBUTE_PREFIX, is_plain_attribute
+from daemon.messages import SequencePublished, Slot, Snapshot
+from daemon.text import quote
+
+FORMATS = ("csv", "tsv", "xlsx", "json")
+Cell = str | int | None
+
+
+def format_of(path: Path | None, chosen: str | None = None) -> str:
+    """Also checks that the file can be written, so that no long run is lost to a typo."""
+    name = chosen or (path.suffix.lower().removeprefix(".") if path else "csv")
+    if name not in FORMATS:
+        cause = f"{quote(name)} is not one of the formats {', '.join(FORMATS)}"
+        raise InputError(Fault(str(path or ""), cause))
+    if path:
+        check_writable(path)
+    elif name == "xlsx" and sys.stdout.isatty():
+        raise InputError("an xlsx workbook needs a file; give --output")
+    return name
+
+
+def check_writable(path: Path, spare: Sequence[Path | None] = ()) -> None:
+    if any(source and os.path.realpath(source) == os.path.realpath(path) for source in spare):
+        raise InputError(Fault(str(path), "is an input of this command; choose another name"))
+    if os.path.isdir(path):  # noqa: PTH112 - Path.is_dir raises for a name that is too long
+        raise InputError(Fault(str(path), "is a folder"))
+    if not os.access(path if os.access(path, os.F_OK) else path.parent, os.W_OK):
+        raise InputError(Fault(str(path), "cannot be written: no such folder, or no permission"))
+
+
+def write_sequence(
+    path: Path | None, message: SequencePublished | Snapshot, format: str | None = None
+) -> None:
+    """To standard output if there is no path. The format defaults to the path's ending."""
+    name = format_of(path, format)
+    if name == "json":
+        content = message.model_dump_json().encode() + b"\n"
+    elif name == "xlsx":
+        content = _workbook(_rows(message.slots))
+    else:
+        # Without the byte-order mark, Excel takes UTF-8 for the local code page.
+        content = _delimited(_rows(message.slots), name).encode("utf-8-sig" if path else "utf-8")
+    if path is None:
+        if sys.stdout.isatty():
+            # Validation has kept out the other control codes, but a terminal obeys these too.
+            content = re.sub(rb"\xc2[\x80-\x9f]", b"?", content)
+        sys.stdout.flush()
+        sys.stdout.buffer.write(content)
+        sys.stdout.buffer.flush()
+        return
+    try:
+        path.write_bytes(content)
+    except OSError as error:
+        raise InputError(Fault(str(path), f"cannot be written: {error.strerror}")) from None
+
+
+def _rows(slots: Sequence[Slot]) -> list[list[Cell]]:
+    extras = [name for name in ("due", "priority") if any(getattr(slot, name) for slot in slots)]
+    attributes = sorted({name for slot in slots for name in slot.attributes or ()})
+    options = {name.casefold() for slot in slots for name in slot.options or ()}
+    headers = [
+        name if is_plain_attribute(name) and name not in options else ATTRIBUTE_PREFIX + name
+        for name in attributes
+    ]
+    rows: list[list[Cell]] = [["slot", "order", "unit", "variant", "options", *extras, *headers]]
+    for slot in slots:
+        rows.append(
+            [
+                *(slot.slot, slot.order, slot.unit, slot.variant, _options(slot.options or ())),
+                *(getattr(slot, name) for name in extras),
+                *map((slot.attributes or {}).get, attributes),
+            ]
+        )
+    return rows
+
+
+def _options(names: Sequence[str]) -> str:
+    if any(re.search(r"[,;|\n\r\[{#]", name) or is_nothing(name) for name in names):
+        return json.dumps(list(names), ensure_ascii=False)
+    return "|".join(names)
+
+
+def _delimited(rows: list[list[Cell]], name: str) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text, delimiter="," if name == "csv" else "\t")
+    for row in rows:
+        writer.writerow(guard(cell) if isinstance(cell, str) else cell for cell in row)
+    return text.getvalue()
+
+
+def _workbook(rows: list[list[Cell]]) -> bytes:
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.styles import Font
+    from openpyxl.utils import get_column_letter
+
+    book = Workbook(write_only=True)
+    sheet = book.create_sheet("sequence")
+    sheet.freeze_panes = "A2"
+    for number, column in enumerate(zip(*rows, strict=True), 1):
+        width = max(len(str(value or "")) for value in column)
+        sheet.column_dimensions[get_column_letter(number)].width = min(width + 3, 60)
+    for number, row in enumerate(rows):
+        cells = [WriteOnlyCell(sheet, value if value != "" else None) for value in row]
+        for cell in cells:
+            if isinstance(cell.value, str):
+                # Text stays text, also when somebody edits the cell.
+                cell.data_type, cell.number_format = "s", "@"
+            if number == 0:
+                cell.font = Font(bold=True)
+        sheet.append(cells)
+    content = io.BytesIO()
+    book.save(content)
+    return content.getvalue()
