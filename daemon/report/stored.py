@@ -8,10 +8,9 @@ from daemon.config.rules import rules_from_json
 from daemon.messages import Order
 from daemon.messages.outgoing import Snapshot
 from daemon.messages.publishing import slot_of
-from daemon.planning.units import order_of
+from daemon.planning.units import order_of, unit_of
 from daemon.report.changes import changes_between
 from daemon.report.plan import Placed, Plan, Run
-from daemon.units import Anchor, to_unit
 from solver import Ratio
 from solver.rules.base import Rule
 from storage import queries
@@ -68,20 +67,19 @@ def plan_of_revision(
     earlier = queries.sequence(
         database, line, revision.revision, first_slot - reach, first_slot - 1
     )
-    anchor = Anchor(revision.progress + 1, revision.published_at)
 
     def placed_in(stored: Sequence[queries.Slot], slots: range) -> list[Placed | None]:
         """A line that ran past its plan has slots that no revision published: they were idle."""
         placed = {
             slot.slot: Placed(
-                order.id,
-                slot.unit or 1,
-                to_unit(order, config, anchor if slot.slot > revision.progress else None),
+                slot.order_id,
+                slot.unit,
+                unit_of(slot.details, config, slot.due_slot),
                 slot.arrival or 0,
-                order.due.isoformat() if order.due else None,
+                slot.details.due,
             )
             for slot in stored
-            if (order := _order_in(slot))
+            if slot.order_id and slot.unit and slot.details
         }
         return [placed.get(slot) for slot in slots]
 
@@ -103,7 +101,9 @@ def plan_of_revision(
 
 
 def _order_in(slot: queries.Slot) -> Order | None:
-    return order_of(slot.order_id, slot.details) if slot.order_id and slot.details else None
+    if slot.order_id is None or slot.details is None:
+        return None
+    return order_of(slot.order_id, slot.details).model_copy(update={"priority": slot.priority})
 
 
 def _rules_in_force(runs: Sequence[Revision]) -> list[Rule]:

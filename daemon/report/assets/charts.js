@@ -1,5 +1,5 @@
 // Each rule's load along the line, and each variant's output.
-const COMMON_VARIANTS = 21;
+const COMMON_VARIANTS = 24;
 
 const path = (className, d) => shape("path", { class: className, d });
 
@@ -95,7 +95,7 @@ function outputChart(variant, places) {
     const ideal = (count * (place + 0.5)) / figures[side].length;
     return Math.max(largest, ideal - rank, rank + 1 - ideal);
   }, 0);
-  const options = variant.options.join(", ") || "no rule's option";
+  const options = variant.options.join(", ") || "no option";
   const [planned, arrived] = ["planned", "arrived"].map((side) => number(largestGap(side), 1));
   const chart = element("figure", "",
     element("h3", "", variant.name || "unnamed"), element("p", "", options),

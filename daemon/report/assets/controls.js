@@ -38,6 +38,7 @@ byId("colour").onchange = byId("view").onchange = drawStrip;
 byId("range").onchange = drawRange;
 byId("find").oninput = findOrder;
 addEventListener("resize", drawStations);
+addEventListener("beforeprint", () => (byId("rare").open = true));
 addEventListener("scroll", hideTip);
 drawRange();
 drawOutput();

@@ -1,5 +1,6 @@
 // The sequence as rows of slots, and the search in it.
 const SLOTS_IN_A_ROW = 50;
+const COMMON_VALUES = 16;
 const schemes = colourSchemes();
 
 function cell(look) {
@@ -75,13 +76,15 @@ function drawStrip() {
 }
 
 function drawLegend(looks) {
-  const legend = byId("legend");
-  legend.replaceChildren();
-  legend.classList.toggle("long", looks.size > 24);
-  for (const [value, look] of looks) {
+  const entries = [...looks].map(([value, look]) => {
     const label = element("span", "", value || "none", element("small", "", ` ×${number(look.count)}`));
-    legend.append(element("li", "", cell(look), label));
-  }
+    return element("li", "", cell(look), label);
+  });
+  const rare = entries.splice(COMMON_VALUES);
+  byId("legend").replaceChildren(...entries);
+  byId("rare").hidden = rare.length === 0;
+  byId("rare").querySelector("summary").textContent = `Codes of the other ${number(rare.length)}`;
+  byId("rare").querySelector("ul").replaceChildren(...rare);
 }
 
 // An exact id wins over ids that merely contain the text.
