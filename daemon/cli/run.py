@@ -1,0 +1,54 @@
+"""`taktline run`: the daemon."""
+
+import signal
+from queue import SimpleQueue
+from typing import Annotated, Literal
+
+import typer
+
+from daemon.cli.options import ConfigOption
+from daemon.errors import InputError, RunError
+
+app = typer.Typer()
+
+
+@app.command()
+def run(
+    config: ConfigOption = None,
+    log_level: Annotated[
+        Literal["debug", "info", "warning", "error"], typer.Option(help="The least that is logged.")
+    ] = "info",
+    log_format: Annotated[
+        Literal["auto", "json", "text"], typer.Option(help="auto: text on a terminal, else JSON.")
+    ] = "auto",
+) -> None:
+    """Run the daemon: take orders from the broker, plan them, publish sequences.
+
+    It creates an empty database, upgrades an older one, and declares its exchanges and queues.
+    SIGHUP applies changed lines and rules. SIGTERM or Ctrl-C stops it.
+    """
+    # First of all, so that a signal during the slow imports is not fatal and not lost.
+    # Unlike a lock or an event, this queue is safe to use in a signal handler.
+    signals: SimpleQueue[int] = SimpleQueue()
+    for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
+        signal.signal(number, lambda received, _frame: signals.put(received))
+
+    from daemon.broker.errors import BrokerSetupError
+    from daemon.config import Config, load_config
+    from daemon.logs import configure_logging
+    from daemon.service.supervisor import Supervisor
+    from storage.errors import StorageError
+
+    def load() -> Config:
+        loaded = load_config(config)
+        if not loaded.lines:
+            raise InputError("no line is configured; --config needs a [lines.NAME] table")
+        return loaded
+
+    configure_logging(log_level, None if log_format == "auto" else log_format == "json")
+    try:
+        Supervisor(load, signals).run()
+    except BrokerSetupError as error:
+        raise InputError(str(error)) from None
+    except StorageError as error:
+        raise RunError(str(error)) from None

@@ -1,0 +1,1 @@
+"""The running daemon: its threads, its solver processes, and what it tells the outside."""

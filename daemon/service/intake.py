@@ -1,0 +1,145 @@
+"""From the broker to the database. A message is acknowledged only after its commit."""
+
+import threading
+from dataclasses import replace
+
+import structlog
+
+from daemon.broker.connection import Link
+from daemon.broker.subscription import Arrival, Subscription
+from daemon.intake import Delivery, receive
+from daemon.service.shared import Shared, now
+from daemon.service.worker import Worker
+from storage import queries
+from storage.errors import DatabaseUnavailableError
+from storage.status import line_status
+
+log = structlog.get_logger()
+
+# One commit takes about this much from one queue, then the next queue has its turn.
+BATCH_BYTES = 256 * 2**10
+
+
+class Intake(Worker):
+    def __init__(self, shared: Shared) -> None:
+        super().__init__("intake")
+        self._shared = shared
+        self._arrived = threading.Event()
+        self._link: Link | None = None
+        self._declared: set[str] | None = None
+        self._subscriptions: dict[str, Subscription] = {}
+        self._unstored: dict[str, list[Arrival]] = {}
+        """By queue, what has been taken from it and is not yet committed."""
+
+    def turn(self) -> None:
+        self._arrived.clear()
+        self._subscribe()
+        for queue, subscription in self._subscriptions.items():
+            if queue not in self._unstored and (batch := subscription.take(BATCH_BYTES)):
+                self._unstored[queue] = batch
+        if not self._unstored and self.tried:
+            self._arrived.wait(0.25)
+        outage = None
+        for queue in list(self._unstored):
+            try:
+                self._store(queue)
+            except DatabaseUnavailableError as error:
+                # A commit may have gone through although its answer was lost.
+                batch = self._unstored[queue]
+                self._unstored[queue] = [replace(each, redelivered=True) for each in batch]
+                outage = error
+            self.beat()
+        if outage:
+            raise outage
+
+    def drop(self) -> None:
+        if self._link:
+            self._link.close()
+        self._link = self._declared = None
+        self._subscriptions.clear()
+
+    def _subscribe(self) -> None:
+        """Consume from the queues of the lines that this daemon serves, and from no others."""
+        shared, topology = self._shared, self._shared.topology
+        link = self._link = self._link or Link(shared.config.broker, "intake")
+        link.check()
+        wanted = [topology.intake(line) for line in shared.lines]
+        if shared.in_touch:
+            wanted.append(topology.unrouted)
+        for queue, subscription in list(self._subscriptions.items()):
+            if subscription.ended or queue not in wanted:
+                log.info("intake.unsubscribed", queue=queue, by_broker=subscription.ended)
+                self._subscriptions.pop(queue).close()
+        # Each delivery counts towards the queue's limit, so take none that we could not store.
+        missing = [queue for queue in wanted if queue not in self._subscriptions | self._unstored]
+        lines = set(shared.config.lines)
+        if missing or lines != self._declared:
+            topology.declare_inbound(link, lines)
+        for queue in missing:
+            self._subscriptions[queue] = Subscription(link, queue, self._arrived.set)
+            log.info("intake.subscribed", queue=queue)
+        if lines != self._declared:
+            self._declared = lines if self._retire_others(link, lines) else None
+
+    def _retire_others(self, link: Link, lines: set[str]) -> bool:
+        """A removed line's queue must not swallow messages. False if that has to wait."""
+        shared = self._shared
+        if not shared.in_touch:
+            return False
+        done = True
+        for line in set(queries.line_names(shared.database)) - lines:
+            owner = line_status(shared.database, line).owner
+            if owner is None:
+                shared.topology.retire(link, line)
+            done &= owner != shared.database.owner
+        return done
+
+    def _store(self, queue: str) -> None:
+        batch = self._unstored[queue]
+        subscription = self._subscriptions.get(queue)
+        size = len(batch)
+        while batch:
+            part = batch[:size]
+            try:
+                self._commit(part)
+            except DatabaseUnavailableError:
+                raise
+            except Exception:
+                if size > 1:
+                    # One by one, so that the culprit takes no good message with it.
+                    size = 1
+                    continue
+                log.exception("message.dead", queue=queue, size=len(part[0].body))
+                self._shared.metrics.messages.labels(self._label(part[0]), "dead").inc()
+                del batch[:size]
+                if subscription:
+                    subscription.dead_letter(part[0])
+            else:
+                del batch[:size]
+                if subscription:
+                    subscription.acknowledge_through(part[-1])
+        del self._unstored[queue]
+
+    def _commit(self, arrivals: list[Arrival]) -> None:
+        shared = self._shared
+        deliveries = [
+            Delivery(
+                routing_key=each.routing_key,
+                body=each.body,
+                redelivered=each.redelivered,
+                correlation_id=each.correlation_id,
+            )
+            for each in arrivals
+        ]
+        receipts = receive(shared.database, shared.config.lines, deliveries, now())
+        for arrival, receipt in zip(arrivals, receipts, strict=True):
+            outcome = "accepted" if receipt.accepted else "rejected"
+            shared.metrics.messages.labels(
+                self._label(arrival), "repeated" if receipt.repeated else outcome
+            ).inc()
+        for line in {self._label(arrival) for arrival in arrivals}:
+            shared.changed(line)
+
+    def _label(self, arrival: Arrival) -> str:
+        """Senders choose the routing key, so an unknown one must not become a metric's label."""
+        return arrival.routing_key if arrival.routing_key in self._shared.config.lines else ""

@@ -1,0 +1,174 @@
+"""The main thread: it starts the workers, answers signals and systemd, and never blocks."""
+
+import signal
+import time
+from collections.abc import Callable
+from queue import Empty, SimpleQueue
+
+import structlog
+
+from daemon.broker.parameters import parameters
+from daemon.config import Config
+from daemon.logs import redact
+from daemon.service.endpoint import Endpoint
+from daemon.service.intake import Intake
+from daemon.service.leases import LeaseKeeper
+from daemon.service.metrics import StateCollector
+from daemon.service.planner import CORES, Planner
+from daemon.service.relay import Relay
+from daemon.service.reloader import Reloader
+from daemon.service.shared import Shared, now
+from daemon.service.systemd import Watchdog, notify
+from daemon.service.worker import Worker
+from migrations import open_database
+from storage.database import Database
+from storage.errors import DatabaseUnavailableError
+from storage.status import LineStatus, line_status
+
+log = structlog.get_logger()
+
+STOP_SECONDS = 3.0
+# Up to this many lines never wait for each other, even where they have to share cores.
+MOST_SOLVERS = max(4, CORES)
+
+
+class _StopRequested(Exception):  # noqa: N818
+    pass
+
+
+class _Opener(Worker):
+    """Waits for a database that is not up yet."""
+
+    def __init__(self, url: str) -> None:
+        super().__init__("database")
+        self._url = url
+        self.database: Database | None = None
+
+    def turn(self) -> None:
+        self.database = open_database(self._url, upgrade=True, exclusive=True)
+        self.stop()
+
+
+class Supervisor:
+    def __init__(self, load: Callable[[], Config], signals: SimpleQueue[int]) -> None:
+        self._load = load
+        self._signals = signals
+        self._workers: list[Worker] = []
+        self._watchdog = Watchdog()
+        self._reload_wanted = False
+        self._ready = False
+        self._status = ""
+
+    def run(self) -> None:
+        """Serve until SIGTERM or SIGINT. A fault in the set-up is raised."""
+        config = self._load()
+        # Unusable certificates should show before the database is touched.
+        parameters(config.broker, "check")
+        log.info(
+            "service.starting",
+            broker=config.broker.safe_url,
+            database=config.database.safe_url,
+            lines=list(config.lines),
+        )
+        database = None
+        try:
+            database = self._open(config)
+            self._serve(Shared(config, database))
+        except _StopRequested:
+            pass
+        finally:
+            if self._stop_workers() and database:
+                database.close()
+            log.info("service.stopped")
+
+    def problems(self) -> dict[str, str | None]:
+        """For each part of the service what is wrong with it, or None."""
+        found: dict[str, str | None] = {}
+        for worker in list(self._workers):
+            problem = worker.problem or (None if worker.tried or self._ready else "starting")
+            found[worker.part] = found.get(worker.part) or (problem and redact(problem))
+        return found
+
+    def _open(self, config: Config) -> Database:
+        opener = _Opener(config.database.url.get_secret_value())
+        self._start(opener)
+        while opener.database is None:
+            self._tick(0.02)
+        self._workers.remove(opener)
+        return opener.database
+
+    def _serve(self, shared: Shared) -> None:
+        if (port := shared.config.metrics.port) is not None:
+            registry = shared.metrics.registry
+            registry.register(StateCollector(self.problems, lambda: _statuses(shared), now))
+            Endpoint(shared.config.metrics.host, port, registry, self.problems)
+        keeper = LeaseKeeper(shared)
+        self._start(keeper)
+        self._fit_to_lines(shared)
+        while not keeper.tried:
+            self._tick(0.02)
+        reloader = Reloader(shared, self._load)
+        self._start(Intake(shared), Relay(shared), Planner(shared, "repair"), reloader)
+        # An absent broker does not hold up readiness: systemd would only kill and restart us.
+        while not all(worker.tried for worker in self._workers):
+            self._tick(0.02)
+        self._tick(0)
+        self._ready = True
+        notify(READY=1)
+        log.info("service.ready", lines=shared.lines, owner=shared.database.owner)
+        while True:
+            if self._reload_wanted:
+                self._reload_wanted = False
+                reloader.requested.set()
+            self._tick(0.2)
+            self._fit_to_lines(shared)
+
+    def _fit_to_lines(self, shared: Shared) -> None:
+        lines = shared.config.lines
+        for line in ("", *lines):
+            shared.metrics.announce(line)
+        running = sum(
+            isinstance(each, Planner) and each.lane == "horizon" for each in self._workers
+        )
+        missing = min(len(lines), MOST_SOLVERS) - running
+        self._start(*(Planner(shared, "horizon") for _ in range(missing)))
+
+    def _start(self, *workers: Worker) -> None:
+        for worker in workers:
+            worker.start()
+            self._workers.append(worker)
+
+    def _tick(self, seconds: float) -> None:
+        try:
+            received = self._signals.get(timeout=seconds)
+        except Empty:
+            pass
+        else:
+            if received != signal.SIGHUP:
+                log.info("service.stopping", signal=signal.Signals(received).name)
+                raise _StopRequested
+            self._reload_wanted = True
+        for worker in self._workers:
+            if worker.fatal:
+                raise worker.fatal
+        self._watchdog.feed(worker.turned_at for worker in self._workers)
+        status = "; ".join(f"{part}: {text}" for part, text in self.problems().items() if text)
+        if status != self._status:
+            self._status = status
+            notify(STATUS=status or "serving")
+
+    def _stop_workers(self) -> bool:
+        """False if one is stuck. Leaving it behind is as safe as being killed."""
+        notify(STOPPING=1)
+        deadline = time.monotonic() + STOP_SECONDS
+        for worker in self._workers:
+            worker.stop()
+        ended = [worker.join(deadline - time.monotonic()) for worker in self._workers]
+        return all(ended)
+
+
+def _statuses(shared: Shared) -> list[LineStatus]:
+    try:
+        return [line_status(shared.database, line) for line in shared.config.lines]
+    except DatabaseUnavailableError:
+        return []

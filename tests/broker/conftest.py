@@ -1,0 +1,1 @@
+from tests.support.plants import build_plant  # noqa: F401
