@@ -53,6 +53,8 @@ class Records:
 
     database: "Database"
     config: "Config"
+    files: list[Path | None]
+    """The configuration's and the database's, which no output may overwrite."""
 
     def choose_line(self, name: str | None) -> str:
         """A line that has left the configuration still has its history."""
@@ -121,7 +123,7 @@ def open_records(config: Path | None) -> Iterator[Records]:
 
     settings = load_config(config)
     with open_database(settings.database.url.get_secret_value()) as database:
-        yield Records(database, settings)
+        yield Records(database, settings, [config, database.file])
 
 
 def check_range(from_slot: int | None, to_slot: int | None) -> None:

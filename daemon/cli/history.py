@@ -138,7 +138,7 @@ def _follow_order(records: Records, found: list["OrderStatus"], limit: int, as_j
 def describe_order(records: Records, status: "OrderStatus") -> str:
     return printable(
         f"Order {status.order_id} on {status.line} is {status.status}: quantity {status.quantity}, "
-        f"{status.started_units} started, {status.planned_units} planned, {status.open_units} open. "
-        f"It arrived at {records.local(status.received_at, status.line)} "
+        f"{status.started_units} started, {status.planned_units} planned, "
+        f"{status.open_units} open. It arrived at {records.local(status.received_at, status.line)} "
         f"in message {status.message_id}."
     )

@@ -9,6 +9,7 @@ from daemon.cli.options import (
     ColumnOption,
     ConfigOption,
     DateOrderOption,
+    DecimalOption,
     EncodingOption,
     JsonOption,
     LineOption,
@@ -44,6 +45,7 @@ def submit(
     encoding: EncodingOption = None,
     sheet: SheetOption = None,
     column: ColumnOption = None,
+    decimal: DecimalOption = None,
     message_id: IdOption = None,
     wait: WaitOption = False,
     timeout: TimeoutOption = TIMEOUT,
@@ -61,7 +63,7 @@ def submit(
 
     settings = load_config(config)
     line = settings.choose_line(line)
-    reading = settings.files.with_flags(date_order, encoding, sheet, column)
+    reading = settings.files.with_flags(date_order, encoding, sheet, column, decimal)
     parts = _read_batches(path, settings.lines[line], reading)
     contents = [
         {
@@ -84,6 +86,7 @@ def amend(
     encoding: EncodingOption = None,
     sheet: SheetOption = None,
     column: ColumnOption = None,
+    decimal: DecimalOption = None,
     message_id: IdOption = None,
     wait: WaitOption = False,
     timeout: TimeoutOption = TIMEOUT,
@@ -98,7 +101,7 @@ def amend(
 
     settings = load_config(config)
     line = settings.choose_line(line)
-    reading = settings.files.with_flags(date_order, encoding, sheet, column)
+    reading = settings.files.with_flags(date_order, encoding, sheet, column, decimal)
     parts = _read_batches(path, settings.lines[line], reading)
     contents = [{"type": "orders.amend", "orders": part} for part in parts]
     send_messages(settings, line, contents, Manner(message_id, wait, timeout, as_json))

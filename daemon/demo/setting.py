@@ -49,9 +49,8 @@ def running_service(config: Config, folder: Path, *, use_broker: bool) -> Iterat
     with ExitStack() as stack:
         broker = _broker(stack) if use_broker else None
         if broker is None:
-            print(
-                f"Running without a broker: intake, planner and storage in this process.\n{_COMPILING}"
-            )
+            print("Running without a broker: intake, planner and storage in this process.")
+            print(_COMPILING)
             yield stack.enter_context(in_process(config, LINE))
         else:
             print(f"Starting the daemon on a new SQLite database.\n{_COMPILING}")

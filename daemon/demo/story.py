@@ -40,9 +40,7 @@ class Story:
         orders = self._orders
         arrived = [order.id for order in orders for _ in range(order.quantity)]
         print(f"\n1. The ERP sends {len(orders)} orders for {len(arrived)} vans.")
-        print(
-            f"   Built as they came, they would overload a station {self._overloads(arrived)} times."
-        )
+        print(f"   In that order they would overload a station {self._overloads(arrived)} times.")
         self._send(OrdersSubmit(id="erp-1", line=LINE, orders=orders, flush=True))
         print(f"\n2. The line receives its sequence, in horizons of {self._config.horizon}.")
         while sum(slot["order"] is not None for slot in self._slots) < len(arrived):
@@ -53,9 +51,7 @@ class Story:
         print(f"\n3. The same sequence, read back by SQL:\n   {_QUERY}\n")
         rows = self._check()
         print_table(("    slot", "order_id", "unit", "variant"), rows[:4])
-        print(
-            f"\n   All {len(rows)} rows match, and no station is overloaded, at the seam or elsewhere."
-        )
+        print(f"\n   All {len(rows)} rows match. No station is overloaded, not even at the seam.")
 
     def _hold(self) -> None:
         frozen = _STARTED + self._config.frozen
