@@ -1,12 +1,11 @@
 """The `taktline` command.
 
-Each module here that has an `app` adds its commands. All are imported for `--help`, so they
+Each module listed here adds the commands of its `app`. All are imported for `--help`, so they
 import what is heavy inside their functions.
 """
 
 import importlib
 import os
-import pkgutil
 import sys
 from typing import Annotated, NoReturn
 
@@ -15,6 +14,12 @@ import typer
 from daemon.errors import InputError, RunError
 from daemon.text import printable
 from storage.errors import StorageError
+
+# In the order in which a newcomer meets them.
+_COMMAND_MODULES = (
+    *("demo", "solve", "check", "config", "run", "status", "submit", "live"),
+    *("show", "history", "export", "rejected", "db"),
+)
 
 
 def _show_version(wanted: bool) -> None:
@@ -47,10 +52,8 @@ def build_app() -> typer.Typer:
         pretty_exceptions_enable=False,
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     )
-    for found in pkgutil.iter_modules(__path__):
-        module = importlib.import_module(f"{__name__}.{found.name}")
-        if hasattr(module, "app"):
-            app.add_typer(module.app)
+    for name in _COMMAND_MODULES:
+        app.add_typer(importlib.import_module(f"{__name__}.{name}").app)
     return app
 
 

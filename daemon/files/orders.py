@@ -16,7 +16,7 @@ from daemon.files.table import Row, Table
 from daemon.files.workload import Workload
 from daemon.messages import Order
 from daemon.messages.vocabulary import check_against_line
-from daemon.text import quote
+from daemon.text import fold, quote
 from daemon.validation import faults_of
 
 
@@ -24,6 +24,7 @@ class _RowReader:
     def __init__(self, table: Table, known: Headers) -> None:
         self.table = table
         self.layout = lay_out(table, known)
+        self._spelling = {fold(name): name for name in known.line.options or ()}
         self._read_list = partial(cells.read_list, known=known.options)
         self._readers: dict[str, Callable[[Any], Any]] = {"id": cells.read_id}
         for name, column in self.layout.fields.items():
@@ -59,7 +60,8 @@ class _RowReader:
             raise InputError(*faults) from None
 
     def _fields(self, row: Row) -> dict[str, Any]:
-        fields: dict[str, Any] = {"options": [], "attributes": {}}
+        fields: dict[str, Any] = {"attributes": {}}
+        options: list[str] = []
         for name, read in self._readers.items():
             cell = row.cells[column := self.layout.fields[name]]
             if isinstance(cell, list | dict):
@@ -69,10 +71,12 @@ class _RowReader:
                 fields[name] = self._cell(row, column, read)
         for column in self.layout.option_lists:
             if not cells.is_nothing(row.cells[column]):
-                fields["options"] += self._cell(row, column, self._read_list)
+                options += self._cell(row, column, self._read_list)
         for name, column in self.layout.ticks.items():
             if self._cell(row, column, _read_tick):
-                fields["options"].append(name)
+                options.append(name)
+        # One spelling for each option, so that the file's quirks do not show in the plan.
+        fields["options"] = [self._spelling.setdefault(fold(name), name) for name in options]
         for name, column in self.layout.attributes.items():
             if row.cells[column] is not None:
                 try:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from daemon.messages.incoming import Order
 from daemon.messages.outgoing import (
     HorizonBlocked,
+    Load,
     Quality,
     SequencePublished,
     Slot,
@@ -89,3 +90,7 @@ def horizon_blocked(conflict: Conflict, order_ids: Sequence[str], *, line: str) 
         proven=conflict.proven,
         explanation=conflict.explanation,
     )
+
+
+def loads_of(problem: Problem, slot_count: int) -> list[Load]:
+    return []

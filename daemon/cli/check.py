@@ -1,0 +1,171 @@
+"""`taktline check`: the load on each rule, and the faults of a given sequence."""
+
+import json
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from daemon.cli import options, results
+from daemon.cli.inputs import Inputs, read_inputs
+from daemon.cli.terminal import print_table
+from daemon.errors import InputError
+from daemon.text import counted, printable
+
+if TYPE_CHECKING:
+    from daemon.messages.outgoing import Load
+    from solver import Problem
+
+app = typer.Typer()
+
+
+@app.command()
+def check(
+    path: Annotated[
+        Path, typer.Argument(metavar="ORDERS", help="Any file or folder that `solve` reads.")
+    ],
+    config_path: options.ConfigOption = None,
+    line: options.LineOption = None,
+    sequence: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="A sequence of these orders. It needs only their ids."),
+    ] = None,
+    in_order: Annotated[
+        bool, typer.Option("--in-order", help="Take the rows of ORDERS as the sequence.")
+    ] = False,
+    challenge: Annotated[
+        bool, typer.Option("--challenge", help="Score as the ROADEF 2005 challenge does.")
+    ] = False,
+    as_json: options.JsonOption = False,
+    start: options.StartOption = None,
+    columns: options.ColumnOption = None,
+    date_order: options.DateOrderOption = None,
+    decimal: options.DecimalOption = None,
+    encoding: options.EncodingOption = None,
+    sheet: options.SheetOption = None,
+) -> None:
+    """Show each rule's load, or judge a given sequence.
+
+    A sequence comes from --sequence, from --in-order, or from a `slot` column in ORDERS. Every
+    violation is listed. Exits with 1 if the sequence breaks a hard rule or misses a unit.
+
+    \b
+    taktline check orders.csv --config plant.toml
+    taktline check orders.csv --config plant.toml --sequence by-hand.xlsx
+    """
+    from daemon.config import load_config
+    from daemon.files import read_workload
+    from daemon.files.matching import match_sequence
+    from daemon.messages.publishing import loads_of
+
+    if sequence and in_order:
+        raise InputError("give --sequence or --in-order, not both")
+    config = load_config(config_path, secrets=False)
+    settings = config.files.with_flags(date_order, encoding, sheet, columns, decimal)
+    inputs = read_inputs(
+        path, config, line, settings, start, challenge=challenge, as_sequence=in_order
+    )
+    given, mismatches = inputs.workload, list[str]()
+    slots = given.sequence() if in_order else given.slots
+    if sequence:
+        given = read_workload(sequence, None, settings, as_sequence=True)
+        try:
+            slots, mismatches = match_sequence(inputs.workload.orders, given)
+        except InputError as error:
+            raise error.within(str(sequence)) from None
+
+    problem = inputs.problem(given.first_slot)
+    loads = loads_of(problem, problem.unit_count if slots is None else len(slots))
+    verdict = None if slots is None else _judge(inputs, problem, slots, mismatches, challenge)
+    if as_json:
+        summary = {
+            "line": inputs.line_name,
+            "orders": len(problem.demands),
+            "units": problem.unit_count,
+            "loads": [load.model_dump() for load in loads],
+            "sequence": verdict,
+            "warnings": list(map(asdict, inputs.workload.warnings)),
+        }
+        print(json.dumps(summary, indent=2))
+    else:
+        _print_orders(inputs, problem, loads)
+        if verdict:
+            _print_verdict(verdict)
+    if verdict and not verdict["valid"]:
+        raise typer.Exit(1)
+
+
+def _judge(
+    inputs: Inputs,
+    problem: "Problem",
+    slots: Sequence[int | None],
+    mismatches: list[str],
+    challenge: bool,
+) -> dict[str, Any]:
+    from solver.rules.challenge import challenge_score
+    from solver.verifier import level_cost, violations
+
+    found = violations(problem, slots)
+    priority_of = {rule.name: rule.priority for rule in problem.rules}
+    ids = [None if index is None else inputs.workload.orders[index].id for index in slots]
+    order_in = dict(enumerate(ids, problem.first_slot))
+    amounts = Counter[str]()
+    for violation in found:
+        amounts[violation.rule] += violation.amount
+    if None in ids and not problem.allow_idle:
+        mismatches = [*mismatches, "a slot is idle, but none may be"]
+    return {
+        "valid": not mismatches and all(priority_of[violation.rule] for violation in found),
+        "slots": len(slots),
+        "idle_slots": ids.count(None),
+        "level_cost": level_cost(problem, slots),
+        "faults": mismatches,
+        "rules": [
+            {"rule": name, "priority": priority, "amount": amounts[name]}
+            for name, priority in priority_of.items()
+        ],
+        "violations": [asdict(each) | {"order": order_in.get(each.slot)} for each in found],
+    } | ({"challenge_score": challenge_score(problem.rules, found)} if challenge else {})
+
+
+def _print_orders(inputs: Inputs, problem: "Problem", loads: Sequence["Load"]) -> None:
+    orders = inputs.workload.orders
+    variants = {problem.variant_of(demand.unit) for demand in problem.demands}
+    print(
+        f"{counted(len(orders), 'order')}, {counted(problem.unit_count, 'unit')}, "
+        f"{counted(len(variants), 'variant')} to level."
+    )
+    if attributes := sorted({name for order in orders for name in order.attributes}):
+        print(printable(f"Attributes: {results.listed(attributes)}."))
+    print()
+    results.print_loads(loads)
+
+
+def _print_verdict(verdict: dict[str, Any]) -> None:
+    if verdict["violations"]:
+        keys = ("rule", "slot", "order", "cause")
+        print_table(keys, ([each[key] for key in keys] for each in verdict["violations"]))
+        print()
+    if verdict["rules"]:
+        rows = [
+            (
+                each["rule"],
+                f"soft {each['priority']}" if each["priority"] else "hard",
+                each["amount"],
+            )
+            for each in verdict["rules"]
+        ]
+        print_table(("rule", "level", "violations"), rows)
+        print()
+    for fault in verdict["faults"]:
+        print(fault)
+    if "challenge_score" in verdict:
+        print(f"Challenge score {verdict['challenge_score']:,}.")
+    print(
+        f"{counted(verdict['slots'], 'slot')}, {verdict['idle_slots']:,} idle. "
+        f"Level cost {verdict['level_cost']:,.4f}."
+    )
+    print("The sequence is valid." if verdict["valid"] else "The sequence is NOT valid.")

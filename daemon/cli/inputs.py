@@ -1,0 +1,65 @@
+"""What `solve` and `check` read before they start."""
+
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from daemon import limits
+from daemon.cli.terminal import note, warn
+from daemon.errors import Fault, InputError
+
+if TYPE_CHECKING:
+    from daemon.config import Config, FilesConfig
+    from daemon.files import Workload
+    from solver import Problem
+
+
+@dataclass(frozen=True)
+class Inputs:
+    line_name: str
+    workload: "Workload"
+    start: datetime
+    """When the first slot starts."""
+
+    def problem(self, first_slot: int = 1) -> "Problem":
+        from daemon.units import Anchor
+
+        return self.workload.problem(Anchor(first_slot, self.start), first_slot)
+
+
+def read_inputs(
+    path: Path,
+    config: "Config",
+    line_name: str | None,
+    settings: "FilesConfig",
+    start: str | None,
+    *,
+    challenge: bool = False,
+    as_sequence: bool = False,
+) -> Inputs:
+    from daemon.files import read_workload
+    from daemon.validation import as_due
+
+    line_name = config.choose_line(line_name) if config.lines or line_name else None
+    line = config.lines[line_name] if line_name else None
+    workload = read_workload(path, line, settings, challenge=challenge, as_sequence=as_sequence)
+    warn(workload.warnings)
+    if line is None and not workload.line.rules:
+        note("note: no rules apply; --config and --line bring them")
+    elif line is not None and workload.line is not line:
+        note(f"note: {path} brings its own rules, so those of line {line_name} do not apply")
+    try:
+        given = as_due(start) if start else None
+    except ValueError as error:
+        raise InputError(Fault("--start", str(error))) from None
+    if given is not None and not isinstance(given, datetime):
+        given = datetime.combine(given, datetime.min.time())
+    first_start = workload.line.due_time(given) or datetime.now(UTC)
+    return Inputs(line_name or "line", workload, first_start)
+
+
+def check_fits_horizon(path: Path, problem: "Problem") -> None:
+    if problem.unit_count > limits.HORIZON:
+        cause = f"has {problem.unit_count:,} units; the limit for one horizon is {limits.HORIZON:,}"
+        raise InputError(Fault(str(path), cause))

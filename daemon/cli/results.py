@@ -1,0 +1,99 @@
+"""A sequence, its loads and its faults, printed for a planner."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from daemon.cli.terminal import print_table
+from daemon.text import counted, printable, quote
+
+if TYPE_CHECKING:
+    from daemon.messages import HorizonBlocked, SequencePublished, Slot
+    from daemon.messages.outgoing import Load, Quality
+    from solver import Problem, Solution
+
+_LISTED = 12
+
+
+def print_slots(slots: Sequence["Slot"]) -> None:
+    attributes = sorted({name for slot in slots for name in slot.attributes or ()})[:4]
+    rows = [
+        (
+            *(slot.slot, slot.order or "(idle)", slot.unit, slot.variant),
+            *(", ".join(slot.options or ()), slot.due),
+            *map((slot.attributes or {}).get, attributes),
+        )
+        for slot in slots
+    ]
+    headers = ["slot", "order", "unit", "variant", "options", "due", *map(printable, attributes)]
+    used = [column for column in range(len(headers)) if any(row[column] for row in rows)]
+    print_table([headers[column] for column in used], [[row[c] for c in used] for row in rows])
+    print()
+
+
+def print_loads(loads: Sequence["Load"]) -> None:
+    rows = []
+    for load in loads:
+        share = f"{load.demand / load.capacity:4.0%}" if load.capacity else ""
+        verdict = ""
+        if load.capacity is not None and load.demand > load.capacity:
+            verdict = f"{load.demand - load.capacity:,} too many"
+        rows.append((load.rule, load.demand, load.capacity, share, verdict))
+    if rows:
+        print_table(("rule", "units", "room for", "load", ""), rows)
+        print()
+
+
+def print_outcome(
+    problem: "Problem", solution: "Solution", message: "SequencePublished", challenge: bool
+) -> None:
+    print_loads(message.loads)
+    if message.violations:
+        rows = [
+            (missed.rule, missed.priority, missed.amount, listed(missed.slots))
+            for missed in message.violations
+        ]
+        print_table(("soft rule", "priority", "violations", "at slots"), rows)
+        print()
+    for cause in message.idle_causes:
+        print(printable(cause.explanation))
+    if challenge:
+        from solver.rules.challenge import challenge_score
+        from solver.verifier import violations
+
+        score = challenge_score(problem.rules, violations(problem, solution.slots))
+        print(f"Challenge score {score:,}.")
+    quality = message.quality
+    print(
+        f"{counted(problem.unit_count, 'unit')} in {counted(len(message.slots), 'slot')}, "
+        f"{_idle(quality)}. Every hard rule holds."
+    )
+    print(f"Level cost {quality.level_cost:,.4f}, {_proof(quality)} ({quality.seconds:.1f} s).")
+
+
+def _idle(quality: "Quality") -> str:
+    if not quality.idle_slots:
+        return "none idle"
+    if quality.idle_lower_bound == quality.idle_slots:
+        return f"{quality.idle_slots:,} idle (no sequence has fewer)"
+    return f"{quality.idle_slots:,} idle (every sequence has at least {quality.idle_lower_bound:,})"
+
+
+def _proof(quality: "Quality") -> str:
+    if quality.status == "optimal":
+        return "proven optimal"
+    gap = 1 - quality.lower_bound / quality.level_cost if quality.level_cost else 0
+    return f"lower bound {quality.lower_bound:,.4f}, gap {gap:.1%}"
+
+
+def describe_blocked(blocked: "HorizonBlocked") -> str:
+    verdict = "no sequence exists" if blocked.proven else "no sequence was found, but one may exist"
+    lines = [f"{verdict}: {printable(blocked.explanation)}"]
+    for noun, names in (("rules", blocked.rules), ("orders", blocked.orders)):
+        if names:
+            lines.append(f"  {noun}: {listed([quote(name) for name in names])}")
+    return "\n".join(lines)
+
+
+def listed(values: Sequence[object]) -> str:
+    more = f" and {len(values) - _LISTED:,} more" if len(values) > _LISTED else ""
+    return ", ".join(map(str, values[:_LISTED])) + more
