@@ -1,4 +1,4 @@
-"""Alembic revisions, and the way to open a database whose schema is known to fit."""
+"""Alembic revisions, and all that has to know a database's version: opening, backup, restore."""
 
 from migrations.schema import open_database
 

@@ -10,7 +10,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Self
 
-from sqlalchemy import Connection, exc
+from sqlalchemy import URL, Connection, exc
 
 from storage.engines import LOCK_SECONDS, parse_url, postgresql_engine, sqlite_engine
 from storage.errors import DatabaseInUseError, DatabaseUnavailableError, StorageError
@@ -22,7 +22,7 @@ _SERVER_TROUBLE = ("25006", "25P03", "42501", "XX")
 class Database:
     """Safe to share between threads. Nothing connects until the first transaction."""
 
-    def __init__(self, url: str) -> None:
+    def __init__(self, url: str | URL) -> None:
         parsed = parse_url(url)
         self.owner = f"taktline@{socket.gethostname()[:30]}:{os.getpid()}:{secrets.token_hex(4)}"
         """This process's name in leases, and on its PostgreSQL connections."""

@@ -12,7 +12,7 @@ LOCK_SECONDS = 3
 ABANDONED_SECONDS = 12
 
 
-def parse_url(text: str) -> URL:
+def parse_url(text: str | URL) -> URL:
     example = "write sqlite:///taktline.db or postgresql+psycopg://user@host/name"
     try:
         url = make_url(text)

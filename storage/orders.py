@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import Connection, Row, bindparam, case, func, select
+from sqlalchemy import Connection, bindparam, case, func, select
 
 from storage.bulk import chunks, insert_rows
 from storage.records import Details, Order, OrderState
@@ -53,7 +53,7 @@ class Waiting:
     flushed: bool
 
 
-def _order(row: Row[Any]) -> Order:
+def _order(row: Sequence[Any]) -> Order:
     order_id, variant, options, attributes, due, *rest = row
     return Order(order_id, Details(variant, tuple(options), attributes, due), *rest)
 
@@ -117,6 +117,10 @@ def waiting(connection: Connection, line: str) -> Waiting | None:
 
 def has_open_units(connection: Connection, line: str, count: int) -> bool:
     return (connection.scalar(_FRONT_UNITS, {"on_line": line, "most": count}) or 0) >= count
+
+
+def open_ids(connection: Connection, line: str) -> Sequence[str]:
+    return connection.scalars(select(orders.c.order_id).where(_QUEUED), {"on_line": line}).all()
 
 
 def next_in_turn(connection: Connection, line: str, units: int) -> list[Order]:

@@ -1,0 +1,61 @@
+"""What a line must look like, worked out from the messages alone and without the product's code."""
+
+from dataclasses import dataclass, field
+
+RATIOS = {"sunroof": (1, 2), "towbar": (2, 4)}
+RULES = [
+    {"name": option, "option": option, "at_most": at_most, "of": of}
+    for option, (at_most, of) in RATIOS.items()
+]
+
+
+@dataclass
+class Order:
+    quantity: int
+    options: list
+    state: str = "active"
+
+
+@dataclass
+class Model:
+    orders: dict = field(default_factory=dict)
+    progress: int = 0
+    capacities: list = field(default_factory=list)
+
+    def ratio(self, option, slot):
+        for rule, at_most, of, first, last in reversed(self.capacities):
+            if rule == option and first <= slot <= last:
+                return at_most, of
+        return RATIOS[option]
+
+    def overloaded(self, slots):
+        """The slots whose unit is one too many for some station."""
+        found = set()
+        for option in RATIOS:
+            uses = [option in slot.get("options", ()) for slot in slots]
+            for number, used in enumerate(uses, 1):
+                at_most, of = self.ratio(option, number)
+                if used and sum(uses[max(0, number - of) : number]) > at_most:
+                    found.add(number)
+        return found
+
+    def started(self, slots):
+        return {slot["order"] for slot in slots[: self.progress]} - {None}
+
+    def live_units(self):
+        return {
+            (order_id, unit)
+            for order_id, order in self.orders.items()
+            if order.state == "active"
+            for unit in range(1, order.quantity + 1)
+        }
+
+    def status(self, order_id, slots):
+        order = self.orders[order_id]
+        started = sum(slot["order"] == order_id for slot in slots[: self.progress])
+        placed = sum(slot["order"] == order_id and slot["unit"] <= order.quantity for slot in slots)
+        if order.state != "active" and started < order.quantity:
+            return order.state
+        if started:
+            return "started"
+        return "planned" if placed == order.quantity else "open"

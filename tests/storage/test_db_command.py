@@ -1,0 +1,146 @@
+import json
+import sqlite3
+from contextlib import closing
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+
+import pytest
+
+from daemon.cli import main
+from daemon.config.rules import rules_from_json
+from daemon.planning import settle
+from storage import outbox, queries
+from tests.support.shop import WORK, Shop, plain
+
+RELEASES = sorted(Path(__file__).with_name("releases").glob("*.sql"))
+VIEWS = ["current_sequence", "sequence_history", "sequence_revisions", "order_status"]
+
+
+def states_after_planning(shop):
+    return [each.state for each in settle(shop.database, "trim", shop.config, shop.now, WORK)]
+
+
+@pytest.fixture
+def db(tmp_path, capsys):
+    """Run `taktline db` on a database; gives the exit code and all that was printed."""
+
+    def run(url, *arguments):
+        config = tmp_path / "taktline.toml"
+        config.write_text(f"[database]\nurl = {json.dumps(url)}\n[lines.trim]\n")
+        capsys.readouterr()
+        with pytest.raises(SystemExit) as ended:
+            main(["db", *map(str, arguments), "--config", str(config)])
+        return ended.value.code, "".join(capsys.readouterr())
+
+    return run
+
+
+def test_upgrade_creates_a_database_once(db, database_url):
+    assert "was created with schema" in db(database_url, "upgrade")[1]
+    assert "is up to date" in db(database_url, "upgrade")[1]
+
+
+def test_a_backup_taken_during_a_write_restores_to_what_was_committed(db, shop, tmp_path):
+    body = shop.body("orders.submit", orders=plain(*"ABCDEFGHIJKLMNOPQRST"), flush=True)
+    shop.deliver(body)
+    shop.settle()
+    shop.accept("orders.hold", orders=["C"])
+    with shop.database.write() as connection:
+        connection.exec_driver_sql("UPDATE lines SET progress = 9")
+        assert db(shop.url, "backup", tmp_path / "backup")[0] == 0
+        connection.rollback()
+    copy_url = f"sqlite:///{tmp_path}/copy.db"
+    code, said = db(copy_url, "restore", tmp_path / "backup")
+    assert (code, "trim: revision 1, started to slot 0, planned to slot 20" in said) == (0, True)
+    copy = Shop(copy_url)
+    with copy.database:
+        assert queries.sequence(copy.database, "trim") == queries.sequence(shop.database, "trim")
+        assert queries.revisions(copy.database) == queries.revisions(shop.database)
+        assert copy.deliver(body)[0].repeated
+        assert states_after_planning(copy) == ["published"]
+
+
+def test_after_a_restore_the_line_takes_revisions_again_and_none_is_missing(db, shop, tmp_path):
+    lost = Shop(f"sqlite:///{tmp_path}/lost.db")
+    lost.lay(*plain("A", "B", "C"))
+    lost.submit(plain("D"))
+    db(lost.url, "backup", tmp_path / "backup")
+    lost.accept("orders.cancel", orders=["C"])
+    lost.lay(*plain("E"))
+    lost.close()
+    shop.close()
+    assert db(shop.url, "restore", tmp_path / "backup")[0] == 0
+    code, said = db(shop.url, "resume", "--seen-revision", 5, "--progress", 1, "--hold-open")
+    assert (code, "revision 6" in said) == (0, True)
+    shop.restart()
+    shop.held, shop.revisions = lost.held, lost.revisions
+    shop.submit(plain("F"), flush=True, id="after the restore")
+    shop.settle()
+    assert shop.sequence == ["A", "B", "C", "F"]
+    assert shop.statuses["D"] == "held"
+    assert [each.revision for each in queries.revisions(shop.database, "trim")] == [*range(1, 8)]
+
+
+def test_backup_and_restore_overwrite_nothing(db, small_shop, tmp_path):
+    small_shop.lay(*plain("A"))
+    small_shop.close()
+    backup, text = tmp_path / "backup", tmp_path / "text"
+    text.write_text("id\nA\n")
+    db(small_shop.url, "backup", backup)
+    for command, file, complaint in [
+        ("backup", backup, "never overwrites"),
+        ("backup", tmp_path / "missing" / "backup", "folder does not exist"),
+        ("restore", backup, "restore into an empty one"),
+        ("restore", text, "not a Taktline backup"),
+        ("restore", tmp_path / "missing", "no such file"),
+    ]:
+        code, said = db(small_shop.url, command, file)
+        assert (code > 0, complaint in said) == (True, True), said
+    assert small_shop.sequence == ["A"]
+
+
+def test_pruning_keeps_sequences_unsent_messages_and_what_is_young(db, shop):
+    shop.now = datetime.now(UTC) - timedelta(days=40)
+    shop.lay(*plain("A"))
+    shop.deliver(b"old")
+    shop.now += timedelta(days=20)
+    shop.deliver(b"young")
+    assert db(shop.url, "prune") == (0, "pruned 2 incoming messages and 2 sent messages\n")
+    rejected = queries.rejected(shop.database)
+    bodies = [queries.rejected_message(shop.database, each.key).body for each in rejected]
+    assert bodies == [b"young", None]
+    assert len(outbox.pending(shop.database, ["trim"])) == 2
+    assert shop.sequence == ["A"]
+
+
+@pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.stem)
+@pytest.mark.parametrize("way", ["opened", "restored into postgres"])
+def test_a_filled_database_of_each_release_opens_and_carries_on(
+    db, tmp_path, request, release, way
+):
+    """The files in releases/ are never edited. Each release adds a dump of its own."""
+    path = tmp_path / "release.db"
+    with closing(sqlite3.connect(path)) as connection:
+        connection.executescript(release.read_text())
+        first = "SELECT body, reply FROM messages ORDER BY key"
+        body, reply = connection.execute(first).fetchone()
+    url = f"sqlite:///{path}"
+    if way != "opened":
+        url = request.getfixturevalue("postgres_url")
+        assert db(url, "restore", path)[0] == 0
+    shop = Shop(url, frozen=1)
+    with shop.database:
+        assert all(shop.sql(f"SELECT * FROM {view}") for view in VIEWS)
+        assert shop.statuses == {
+            "007": "started",
+            "Zoë": "planned",
+            "held": "held",
+            "cancelled": "cancelled",
+            "open": "open",
+            "rush": "open",
+        }
+        assert shop.deliver(b" " + body)[0].reply == reply
+        assert all(rules_from_json(each.rules) for each in queries.revisions(shop.database))
+        shop.accept("orders.submit", flush=True, id="after the upgrade")
+        assert states_after_planning(shop) == ["published", "published"]
+        assert shop.statuses["open"] == shop.statuses["rush"] == "planned"
