@@ -75,7 +75,7 @@ class Records:
     def line_config(self, line: str) -> "LineConfig":
         from daemon.config import LineConfig
 
-        return self.config.lines.get(line) or LineConfig()
+        return self.config.lines.get(line) or LineConfig.model_validate({})
 
     def choose_revision(
         self, line: str, number: int | None, at: str | None = None, flag: str = "--revision"

@@ -49,6 +49,8 @@ class Manner:
     wait: bool = False
     timeout: int = TIMEOUT
     as_json: bool = False
+    warned: Sequence[Fault] = ()
+    """What the user has been told already, and the daemon may say again."""
 
 
 def send_messages(
@@ -112,7 +114,8 @@ def _show_reply(reply: Mapping[str, Any], manner: Manner, extent: str) -> None:
         raise InputError(f"{summary}, for {counted(len(faults), 'reason')}", *faults)
     if not manner.as_json:
         print(printable(f"accepted: message {reply['message']} for line {reply['line']}"))
-        warn(Fault(fault["place"], fault["cause"]) for fault in reply["warnings"])
+        known = {fault.cause for fault in manner.warned}
+        warn(Fault(**fault) for fault in reply["warnings"] if fault["cause"] not in known)
 
 
 def _show_revision(client: "Client", manner: Manner, solve_seconds: float) -> None:

@@ -1,5 +1,6 @@
 """`taktline submit` and `amend`: send a file of orders."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -64,7 +65,7 @@ def submit(
     settings = load_config(config)
     line = settings.choose_line(line)
     reading = settings.files.with_flags(date_order, encoding, sheet, column, decimal)
-    parts = _read_batches(path, settings.lines[line], reading)
+    parts, warned = _read_batches(path, settings.lines[line], reading)
     contents = [
         {
             "type": "orders.submit",
@@ -74,7 +75,7 @@ def submit(
         }
         for part in parts
     ]
-    send_messages(settings, line, contents, Manner(message_id, wait, timeout, as_json))
+    send_messages(settings, line, contents, Manner(message_id, wait, timeout, as_json, warned))
 
 
 @app.command()
@@ -102,16 +103,18 @@ def amend(
     settings = load_config(config)
     line = settings.choose_line(line)
     reading = settings.files.with_flags(date_order, encoding, sheet, column, decimal)
-    parts = _read_batches(path, settings.lines[line], reading)
+    parts, warned = _read_batches(path, settings.lines[line], reading)
     contents = [{"type": "orders.amend", "orders": part} for part in parts]
-    send_messages(settings, line, contents, Manner(message_id, wait, timeout, as_json))
+    send_messages(settings, line, contents, Manner(message_id, wait, timeout, as_json, warned))
 
 
-def _read_batches(path: Path, line: "LineConfig", reading: "FilesConfig") -> list[list["Order"]]:
+def _read_batches(
+    path: Path, line: "LineConfig", reading: "FilesConfig"
+) -> tuple[list[list["Order"]], Sequence[Fault]]:
     from daemon.files import batches, read_workload
 
     workload = read_workload(path, line, reading)
     if not workload.orders:
         raise InputError(Fault(str(path), "holds no orders"))
     warn(workload.warnings)
-    return [list(part) for part in batches(workload.orders)]
+    return [list(part) for part in batches(workload.orders)], workload.warnings

@@ -30,7 +30,7 @@ def measure(plan: Plan) -> tuple[dict[str, Any], dict[str, Totals]]:
         "arrived": list(range(len(units))),
     }
     problem = Problem([Demand(placed.unit) for placed in units], plan.rules)
-    lines = {side: problem.units_in(slots) for side, slots in sides.items()}
+    lines: dict[str, Line] = {side: problem.units_in(slots) for side, slots in sides.items()}
     rules = [_rule_figures(plan, rule, lines, units) for rule in plan.rules]
 
     variants = Counter(problem.variant_of(placed.unit) for placed in units)
@@ -78,20 +78,18 @@ def _rule_figures(
         zip(*(_window(rule, slot) for slot in slots), strict=True) if slots else ((), (), ())
     )
     windowed = any(limit is not None for limit in most + least)
-    # A rule about a horizon as a whole says nothing about slots that several runs have filled.
-    start = plan.first_slot
-    if rule.judges_whole_horizon:
-        start = min(max(start, plan.runs[-1].first_slot), plan.last_slot + 1)
+    start, remark = _judged_from(plan, rule)
     figures: dict[str, Any] = {
         "name": rule.name,
         "hard": rule.hard,
-        "meaning": _meaning(rule) + (f"; judged from slot {start:,}" * (start > plan.first_slot)),
+        "judged": start is not None,
+        "meaning": _meaning(rule) + remark,
         "selects": [int(rule.units.matches(placed.unit)) for placed in units],
         "most": most if windowed else [],
         "least": least if windowed else [],
     }
     for side, line in lines.items():
-        found = _violations(plan, rule, line, start)
+        found = _violations(plan, rule, line, start) if start else []
         figures[side] = {
             "load": _loads(plan, rule, line, widths),
             "violations": [(violation.slot, violation.cause) for violation in found],
@@ -100,10 +98,16 @@ def _rule_figures(
     return figures
 
 
+def _judged_from(plan: Plan, rule: Rule) -> tuple[int | None, str]:
+    """A rule about a horizon as a whole says nothing about a part of one, or about several."""
+    start = plan.runs[-1].first_slot if rule.judges_whole_horizon else plan.first_slot
+    if rule.judges_whole_horizon and (start < plan.first_slot or plan.last_slot < plan.line_end):
+        return None, f"; it judges slots {start:,} to {plan.line_end:,} as a whole"
+    return start, f"; judged from slot {start:,}" if start > plan.first_slot else ""
+
+
 def _violations(plan: Plan, rule: Rule, line: Line, start: int) -> list[Violation]:
     skipped = start - plan.first_slot
-    if rule.judges_whole_horizon and plan.last_slot < plan.line_end:
-        return []
     return list(rule.violations([*plan.earlier, *line[:skipped]], line[skipped:], start))
 
 

@@ -1,5 +1,5 @@
 -- What did the line hold at a given time? A published slot stands until a later revision
--- starts at or before it. Give :time in UTC, as in '2026-12-21 06:00:00'.
+-- starts at or before it. Give the time in UTC, as in '2026-12-21 06:00:00'.
 SELECT h.slot, h.order_id, h.unit, h.variant
 FROM sequence_history AS h
 WHERE h.line = :line AND h.published_at <= :time

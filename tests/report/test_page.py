@@ -78,7 +78,7 @@ def test_the_strip_can_be_coloured_by_an_attribute(open_report):
     page = open_report(small_plan())
     page.select_option("#colour", "colour")
     assert page.locator(CELLS).all_inner_texts() == ["re", "wh", "re", "", "re"]
-    assert "red ×3" in page.inner_text("#legend")
+    assert "red \u00d73" in page.inner_text("#legend")
 
 
 @pytest.mark.parametrize(
