@@ -1,10 +1,17 @@
 """Planning for a running line: repairing a plan, and rolling from one horizon to the next."""
 
-from solver.live.horizon import Deferral, Horizon, plan_horizon
-from solver.live.repairing import Repair, repair
+from solver.live.api import Repair, plan_horizon, repair, warm_up
+from solver.live.assessment import assess
+from solver.live.horizon import Deferral, Horizon
+from solver.live.order import moved_places
 
-__all__ = ["Deferral", "Horizon", "Repair", "plan_horizon", "repair", "warm_up"]
-
-
-def warm_up() -> None:
-    """Compile this package's kernels, or load them from the cache."""
+__all__ = [
+    "Deferral",
+    "Horizon",
+    "Repair",
+    "assess",
+    "moved_places",
+    "plan_horizon",
+    "repair",
+    "warm_up",
+]

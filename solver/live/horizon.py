@@ -1,11 +1,18 @@
-"""Plan the next horizon out of a line's backlog."""
+"""What goes into the choice of a horizon, and what comes out."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 
-from solver.api import solve
 from solver.problem import Problem
 from solver.solution import Solution
+
+
+@dataclass(frozen=True)
+class Claims:
+    """What speaks for a demand, beyond its place in the order of waiting."""
+
+    overdue: Sequence[int]
+    priorities: Sequence[int]
 
 
 @dataclass(frozen=True)
@@ -15,6 +22,7 @@ class Deferral:
     demand: int
     quantity: int
     rules: tuple[str, ...]
+    """The rules that had no room for them, or for whose sake other units went first."""
 
 
 @dataclass(frozen=True)
@@ -23,25 +31,3 @@ class Horizon:
     """The backlog with each demand cut to the quantity taken, which may be none."""
     solution: Solution
     deferred: tuple[Deferral, ...]
-
-
-def plan_horizon(
-    backlog: Problem,
-    size: int,
-    *,
-    defer: bool = False,
-    overdue: Sequence[int] = (),
-    seconds: float = 10.0,
-    threads: int | None = None,
-    seed: int = 0,
-    work_limit: float | None = None,
-    on_progress: Callable[[Problem, Solution], None] | None = None,
-) -> Horizon:
-    """Take at most `size` units of `backlog`, whose demands are in the order of waiting."""
-    demands = []
-    for demand in backlog.demands:
-        demands.append(replace(demand, quantity=min(size, demand.quantity)))
-        size -= demands[-1].quantity
-    problem = replace(backlog, demands=demands)
-    solution = solve(problem, seconds=seconds, threads=threads, seed=seed, work_limit=work_limit)
-    return Horizon(problem, solution, ())

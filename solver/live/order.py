@@ -1,10 +1,13 @@
 """Which units have left their relative order."""
 
 from bisect import bisect_left
-from collections import Counter
+from collections import Counter, defaultdict, deque
 from collections.abc import Sequence
 
 from solver.problem import Slots
+
+LONGEST_COMPARED = 10_000
+"""The table of `common_order` grows with the square of the length."""
 
 
 def longest_rising(ranks: Sequence[int]) -> list[int]:
@@ -58,7 +61,10 @@ def moved_places(previous: Slots, slots: Slots) -> tuple[int, ...]:
 
     Units of one demand stand in for each other. Units that only one side has do not count.
     """
-    kept = {new for _, new in common_order(previous, slots)}
+    if len(slots) <= LONGEST_COMPARED:
+        kept = {new for _, new in common_order(previous, slots)}
+    else:
+        kept = set(longest_rising(_old_places(previous, slots)))
     missing = Counter(index for index in previous if index is not None)
     missing.subtract(index for place in kept if (index := slots[place]) is not None)
     moved = []
@@ -67,3 +73,12 @@ def moved_places(previous: Slots, slots: Slots) -> tuple[int, ...]:
             missing[index] -= 1
             moved.append(place)
     return tuple(moved)
+
+
+def _old_places(previous: Slots, slots: Slots) -> list[int]:
+    """Where each unit was, if the units of each demand have kept their order among themselves."""
+    places: dict[int | None, deque[int]] = defaultdict(deque)
+    for place, index in enumerate(previous):
+        if index is not None:
+            places[index].append(place)
+    return [places[index].popleft() if places[index] else -1 for index in slots]
