@@ -18,7 +18,7 @@ from solver.verifier import violations
 
 _QUERY = "SELECT slot, order_id, unit, variant FROM current_sequence ORDER BY slot"
 _STARTED = 60
-_RUSH = Order(id="RUSH-1", variant="shuttle", options=("rear seats",), attributes={"colour": "red"})
+_RUSH = Order(id="RUSH-1", variant="crew", options=("rear seats",), attributes={"colour": "red"})
 
 
 class Story:

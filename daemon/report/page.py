@@ -12,7 +12,7 @@ from markupsafe import Markup
 
 from daemon.errors import Fault, InputError
 from daemon.report.figures import measure
-from daemon.report.plan import Plan
+from daemon.report.plan import RUNS_LISTED, Plan
 from daemon.text import counted
 
 _SCRIPTS = ("common.js", "colours.js", "strip.js", "charts.js", "controls.js")
@@ -46,6 +46,7 @@ def _render(plan: Plan) -> str:
         changed=Counter(change.kind for change in plan.changes),
         listed_changes=[change for change in plan.changes if change.kind != "shifted"],
         most_listed=_MOST_CHANGES_LISTED,
+        most_runs=RUNS_LISTED,
         style=Markup(_asset("style.css")),
         script=Markup(script),
         # The page's policy runs this script and no other.

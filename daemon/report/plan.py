@@ -12,6 +12,8 @@ from solver.rules.base import Rule
 if TYPE_CHECKING:
     from daemon.report.changes import Change
 
+RUNS_LISTED = 20
+
 
 @dataclass(frozen=True)
 class Placed:

@@ -10,7 +10,7 @@ from daemon.messages.outgoing import Snapshot
 from daemon.messages.publishing import slot_of
 from daemon.planning.units import order_of, unit_of
 from daemon.report.changes import changes_between
-from daemon.report.plan import Placed, Plan, Run
+from daemon.report.plan import RUNS_LISTED, Placed, Plan, Run
 from solver import Ratio
 from solver.rules.base import Rule
 from storage import queries
@@ -60,7 +60,10 @@ def plan_of_revision(
         first_slot = lead_in - lead_in % _SLOTS_IN_A_ROW + 1
     last_slot = min(line_end, last_slot or first_slot + _MOST_SLOTS - 1)
     shown = queries.sequence(database, line, revision.revision, first_slot, last_slot)
-    numbers = sorted({slot.revision for slot in shown} | {revision.revision})
+    standing = {slot.revision for slot in shown} | {revision.revision}
+    # A horizon that repairs have overwritten is still the source of its slots' order.
+    recent = range(min(standing), revision.revision + 1)[-RUNS_LISTED:]
+    numbers = sorted({*standing, *recent})
     runs = [run for number in numbers if (run := queries.revision(database, line, number))]
     rules = _rules_in_force(runs)
     reach = min(first_slot - 1, max((rule.reach_back(first_slot) for rule in rules), default=0))
