@@ -1,11 +1,24 @@
-"""The way in: choose the search that fits the rules."""
+"""The way in: choose the search that fits the rules.
 
+The searches are imported on use, so that a program that only builds problems loads no compiler.
+"""
+
+import math
+import os
 from collections.abc import Callable
 
 from solver.budget import Budget
-from solver.problem import Problem
+from solver.general.counting import MOST_IDLE_SLOTS
+from solver.level.greedy import complete
+from solver.level.mix import Mix, mix_of
+from solver.level.record import Record
+from solver.problem import Problem, Slots
 from solver.solution import Solution
-from solver.verifier import level_cost
+
+Progress = Callable[[Solution], None]
+
+_MOST_THREADS_BY_DEFAULT = 4
+_SHARE_BEFORE_REASONS = 0.7
 
 
 def solve(
@@ -15,40 +28,87 @@ def solve(
     threads: int | None = None,
     seed: int = 0,
     work_limit: float | None = None,
-    on_progress: Callable[[Solution], None] | None = None,
+    on_progress: Progress | None = None,
 ) -> Solution:
-    """The best sequence found within the limit. `on_progress` gets each better one or bound."""
-    solution = greedy(problem)
-    if on_progress:
-        on_progress(solution)
-    return solution
+    """The best sequence found within the limit. Raises `BlockedError` if none is found.
+
+    A `work_limit` replaces the time limit and uses one thread, so that the result repeats exactly.
+    `on_progress` gets each better sequence or bound: from any thread, but one call at a time.
+    """
+    limit = seconds if work_limit is None else work_limit
+    if not 0 <= limit < math.inf:
+        name = "seconds" if work_limit is None else "work_limit"
+        raise ValueError(f"{name} must be a finite number from 0 up, not {limit}")
+    if threads is not None and threads < 1:
+        raise ValueError(f"threads must be 1 or more, not {threads}")
+    threads = (threads or default_threads()) if work_limit is None else 1
+    return search(problem, Budget(limit, work_limit is not None, threads, seed % 2**63), on_progress)
+
+
+def default_threads() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, _MOST_THREADS_BY_DEFAULT)
+
+
+def search(
+    problem: Problem, budget: Budget, on_progress: Progress | None = None, start: Slots | None = None
+) -> Solution:
+    """`start` is a valid sequence, which the search for plain ratios begins from."""
+    mix = _plain_mix(problem)
+    if mix is not None and problem.allow_idle:
+        return _search_ratios(mix, budget.portion(budget.left), on_progress, start)
+    if mix is not None:
+        own = budget.portion(_SHARE_BEFORE_REASONS * budget.left)
+
+        def pass_on(solution: Solution) -> None:
+            if solution.idle_lower_bound:
+                own.stop()
+            elif on_progress and not solution.idle_slots:
+                on_progress(solution)
+
+        if not (solution := _search_ratios(mix, own, pass_on, start)).idle_slots:
+            return solution
+    from solver.general.search import search as search_any_rules
+
+    return search_any_rules(problem, budget, on_progress)
 
 
 def greedy(problem: Problem) -> Solution:
     """A valid sequence at once, without compiled code."""
-    budget = Budget(0)
-    left = [demand.quantity for demand in problem.demands]
-    line = list(problem.earlier)
-    slots: list[int | None] = []
-    while any(left):
-        full = [
-            rule
-            for rule in problem.rules
-            if rule.hard
-            and sum(map(rule.units.matches, line[max(0, len(line) - rule.of + 1) :])) >= rule.at_most
-        ]
-        fitting = [
-            index
-            for index, demand in enumerate(problem.demands)
-            if left[index] and not any(rule.units.matches(demand.unit) for rule in full)
-        ]
-        chosen = max(fitting, key=lambda i: left[i] / problem.demands[i].quantity, default=None)
-        if chosen is not None:
-            left[chosen] -= 1
-        slots.append(chosen)
-        line += problem.units_in([chosen])
-    return Solution(tuple(slots), "feasible", level_cost(problem, slots), 0.0, 0, budget.seconds)
+    if problem.allow_idle and (mix := _plain_mix(problem)) is not None:
+        return _search_ratios(mix, Budget(0), None, None)
+    from solver.general.first import first_sequence
+
+    return first_sequence(problem)
 
 
-def warm_up() -> None:
-    """Compile every kernel, or load it from the cache, so that no later run pays for that."""
+def warm_up(problem: Problem | None = None) -> None:
+    """Compile the kernels, or load them from the cache, so that no later run pays for that.
+
+    Given a problem, only those that it needs.
+    """
+    from solver.level.warming import warm_up as warm_up_ratios
+
+    warm_up_ratios()
+    if problem is None or not problem.allow_idle or _plain_mix(problem) is None:
+        from solver.general.search import warm_up as warm_up_any_rules
+
+        warm_up_any_rules()
+
+
+def _plain_mix(problem: Problem) -> Mix | None:
+    mix = mix_of(problem)
+    return mix if mix and mix.fewest_slots <= mix.unit_count + MOST_IDLE_SLOTS else None
+
+
+def _search_ratios(
+    mix: Mix, budget: Budget, on_progress: Progress | None, start: Slots | None
+) -> Solution:
+    record = Record(mix, complete(mix), budget, on_progress)
+    if start is not None:
+        record.offer(mix.patterns(start))
+    if not budget.exhausted:
+        from solver.level.search import improve
+
+        improve(record, budget)
+    return record.solution()

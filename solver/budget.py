@@ -18,24 +18,35 @@ class Budget:
     _started: float = field(default_factory=time.monotonic, init=False)
     _work: float = field(default=0.0, init=False)
     _stopped: bool = field(default=False, init=False)
+    _whole: "Budget | None" = field(default=None, init=False)
+
+    def portion(self, limit: float) -> "Budget":
+        """A budget that starts now and draws on this one. Stopping it leaves this one running."""
+        portion = Budget(min(limit, self.left), self.counts_work, self.threads, self.seed)
+        portion._whole = self
+        return portion
 
     def charge(self, work: float) -> None:
         self._work += work
+        if self._whole:
+            self._whole.charge(work)
 
     def stop(self) -> None:
         self._stopped = True
 
     @property
     def seconds(self) -> float:
-        return time.monotonic() - self._started
+        """Since the whole run began."""
+        return self._whole.seconds if self._whole else time.monotonic() - self._started
 
     @property
     def spent(self) -> float:
-        return self._work if self.counts_work else self.seconds
+        return self._work if self.counts_work else time.monotonic() - self._started
 
     @property
     def left(self) -> float:
-        return 0.0 if self._stopped else max(0.0, self.limit - self.spent)
+        own = 0.0 if self._stopped else max(0.0, self.limit - self.spent)
+        return min(own, self._whole.left) if self._whole else own
 
     @property
     def exhausted(self) -> bool:

@@ -4,12 +4,10 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
-import numpy as np
-from numpy.typing import NDArray
 
-Integers = NDArray[np.int64]
-Floats = NDArray[np.float64]
-Flags = NDArray[np.bool_]
+from solver.arrays import Flags, Floats, Integers
+
+__all__ = ["Flags", "Floats", "Integers", "inlined", "kernel", "vectorised"]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -21,6 +19,12 @@ def kernel(function: Function) -> Function:
     share a file.
     """
     return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+
+
+def vectorised(function: Function) -> Function:
+    """A kernel whose sums may be taken in any order."""
+    options = {"error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}}
+    return cast(Function, numba.njit(cache=True, nogil=True, **options)(function))
 
 
 def inlined(function: Function) -> Function:

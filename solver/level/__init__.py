@@ -1,0 +1,1 @@
+"""The search for lines whose rules are all hard at-most ratios."""
