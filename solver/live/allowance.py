@@ -1,12 +1,10 @@
 """Run the full search on a part of a budget."""
 
-from collections.abc import Callable
-
-from solver.api import solve
+from solver.api import Progress, search
 from solver.budget import Budget
 from solver.live.assessment import assess
 from solver.problem import Problem, Slots
-from solver.solution import Solution
+from solver.solution import BlockedError, Solution
 
 
 def solve_within(
@@ -14,18 +12,15 @@ def solve_within(
     budget: Budget,
     allowance: float,
     start: Slots | None = None,
-    on_progress: Callable[[Solution], None] | None = None,
+    on_progress: Progress | None = None,
 ) -> Solution:
-    """A budget with no threads leaves their number to the search."""
-    budget.charge(allowance)
-    solution = solve(
-        problem,
-        seconds=allowance,
-        threads=budget.threads or None,
-        seed=budget.seed,
-        work_limit=allowance if budget.counts_work else None,
-        on_progress=on_progress,
-    )
+    """The result has no more idle slots than `start`, which must be valid, whatever the rules."""
+    try:
+        solution = search(problem, budget.portion(allowance), on_progress, start)
+    except BlockedError:
+        if start is None:
+            raise
+        return assess(problem, start)
     if start is not None and solution.idle_slots > start.count(None):
         return assess(problem, start)
     return solution

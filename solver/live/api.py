@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from solver.api import default_threads
 from solver.budget import Budget
 from solver.live.horizon import Claims, Horizon
 from solver.live.order import moved_places
@@ -64,7 +65,7 @@ def plan_horizon(
 
     if size < 1:
         raise ValueError(f"size must be 1 or more, not {size}")
-    budget = _budget(seconds, work_limit, threads or 0, seed)
+    budget = _budget(seconds, work_limit, threads or default_threads(), seed)
     claims = Claims(overdue, priorities or [0] * len(backlog.demands)) if defer else None
     return next_horizon(backlog, size, claims, budget, on_progress)
 
@@ -76,5 +77,6 @@ def warm_up() -> None:
 
 
 def _budget(seconds: float, work_limit: float | None, threads: int, seed: int) -> Budget:
-    limit = seconds if work_limit is None else work_limit
-    return Budget(limit, counts_work=work_limit is not None, threads=threads, seed=seed)
+    if work_limit is not None:
+        return Budget(work_limit, counts_work=True, seed=seed % 2**63)
+    return Budget(seconds, threads=threads, seed=seed % 2**63)

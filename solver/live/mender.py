@@ -52,7 +52,7 @@ class Mender:
         self.order = np.empty(0, np.int64) if order is None else order[order != roster.idle]
         self.ranks = np.full(roster.idle + 1, -1, np.int64)
         self.ranks[self.order] = np.arange(len(self.order))
-        self.random = np.random.default_rng(abs(budget.seed))
+        self.random = np.random.default_rng(budget.seed)
         self.first_movable = self.seam = 0
         self.require(terms or (lambda slot_count: roster.terms(roster.hard_rules, slot_count)))
 
