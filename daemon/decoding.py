@@ -42,3 +42,8 @@ def decode(content: bytes, encoding: str, advice: str = "") -> str:
         line = content[: error.start].decode(encoding, "replace").count("\n") + 1
         cause = f"byte 0x{content[error.start]:02X} is not valid {encoding.upper()}"
         raise InputError(Fault(f"line {line}", f"{cause}; {advice}" if advice else cause)) from None
+
+
+def unify_line_ends(text: str) -> str:
+    """Python's csv module on Windows ends a line with two CRs and an LF."""
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")

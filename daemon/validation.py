@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from datetime import date, datetime
 from decimal import Decimal
 from typing import Annotated
 
@@ -17,7 +16,6 @@ LINE_NAME = r"^[A-Za-z0-9_-]{1,64}$"
 
 _UNSTORABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
 _WHOLE = re.compile(r"[+-]?[0-9]{1,30}(\.0{1,2}|\.0{4,30})?")
-_ISO_DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
 
 
 def as_text(value: object) -> str:
@@ -57,30 +55,6 @@ def as_whole(value: object) -> int:
         if number.is_finite() and number == number.to_integral():
             return int(number)
     raise ValueError(f"must be a whole number, not {quote(value)}")
-
-
-def as_due(value: object) -> date | datetime | None:
-    if isinstance(value, str):
-        text = value.strip().upper()
-        if not text:
-            return None
-        try:
-            if len(text) == 8 or _ISO_DATE.fullmatch(text):
-                value = date.fromisoformat(text)
-            elif _ISO_DATE.match(text) or text[8:9] == "T":
-                value = datetime.fromisoformat(text)
-        except ValueError:
-            pass
-    if not isinstance(value, date):
-        raise ValueError(
-            f"must be a date like 2026-12-22 or 2026-12-22T06:00:00+01:00, not {quote(value)}"
-        )
-    # .NET writes the year 1, and SAP the year 9999, for a date that was never set.
-    if (value.year, value.month, value.day) in ((1, 1, 1), (9999, 12, 31)):
-        return None
-    if not 1970 <= value.year <= 2999:
-        raise ValueError(f"the year {value.year} is not between 1970 and 2999")
-    return value
 
 
 Text = Annotated[str, Field(max_length=limits.TEXT), BeforeValidator(as_text)]

@@ -18,7 +18,7 @@ from storage.errors import StorageError
 # In the order in which a newcomer meets them.
 _COMMAND_MODULES = (
     *("demo", "solve", "check", "config", "run", "status", "submit", "live"),
-    *("show", "history", "export", "rejected", "db"),
+    *("show", "history", "export", "report", "rejected", "db"),
 )
 
 

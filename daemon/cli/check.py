@@ -78,7 +78,7 @@ def check(
             raise error.within(str(sequence)) from None
 
     problem = inputs.problem(given.first_slot)
-    loads = loads_of(problem, problem.unit_count if slots is None else len(slots))
+    loads = loads_of(problem)
     verdict = None if slots is None else _judge(inputs, problem, slots, mismatches, challenge)
     if as_json:
         summary = {

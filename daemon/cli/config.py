@@ -142,4 +142,5 @@ def _try_database(config: "Config") -> str:
             raise RunError(f"the folder {database.file.parent} is missing or cannot be written")
     if found == latest_version():
         return config.database.safe_url
-    return f"{config.database.safe_url}; `taktline run` will {'upgrade' if found else 'create'} its tables"
+    step = "upgrade" if found else "create"
+    return f"{config.database.safe_url}; `taktline run` will {step} its tables"

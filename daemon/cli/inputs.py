@@ -38,8 +38,8 @@ def read_inputs(
     challenge: bool = False,
     as_sequence: bool = False,
 ) -> Inputs:
+    from daemon.dates import as_due
     from daemon.files import read_workload
-    from daemon.validation import as_due
 
     line_name = config.choose_line(line_name) if config.lines or line_name else None
     line = config.lines[line_name] if line_name else None

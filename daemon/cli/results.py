@@ -25,22 +25,35 @@ def print_slots(slots: Sequence["Slot"]) -> None:
         for slot in slots
     ]
     headers = ["slot", "order", "unit", "variant", "options", "due", *map(printable, attributes)]
-    used = [column for column in range(len(headers)) if any(row[column] for row in rows)]
-    print_table([headers[column] for column in used], [[row[c] for c in used] for row in rows])
-    print()
+    _print_filled(headers, rows)
 
 
 def print_loads(loads: Sequence["Load"]) -> None:
     rows = []
     for load in loads:
         share = f"{load.demand / load.capacity:4.0%}" if load.capacity else ""
-        verdict = ""
-        if load.capacity is not None and load.demand > load.capacity:
-            verdict = f"{load.demand - load.capacity:,} too many"
-        rows.append((load.rule, load.demand, load.capacity, share, verdict))
+        rows.append((load.rule, load.demand, load.minimum, load.capacity, share, _remark(load)))
     if rows:
-        print_table(("rule", "units", "room for", "load", ""), rows)
-        print()
+        _print_filled(("rule", "units", "needs", "room for", "load", "remark"), rows)
+
+
+def _remark(load: "Load") -> str:
+    if load.capacity is not None and load.demand > load.capacity:
+        return f"{load.demand - load.capacity:,} too many"
+    if load.minimum is not None and load.demand < load.minimum:
+        return f"{load.minimum - load.demand:,} too few"
+    return f"at least {counted(load.unavoidable, 'violation')}" if load.unavoidable else ""
+
+
+def _print_filled(headers: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
+    """A table without the columns that are empty."""
+    used = [
+        column
+        for column in range(len(headers))
+        if any(row[column] not in (None, "") for row in rows)
+    ]
+    print_table([headers[c] for c in used], [[row[c] for c in used] for row in rows])
+    print()
 
 
 def print_outcome(

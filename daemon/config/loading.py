@@ -15,6 +15,8 @@ from daemon.text import shorten, squash
 from daemon.validation import faults_of
 
 _PREFIX = "TAKTLINE_"
+# Not every such name: Kubernetes sets TAKTLINE_METRICS_PORT for a service "taktline-metrics".
+_ONE_UNDERSCORE = ("broker_url", "broker_prefix", "database_url")
 Table = dict[str, Any]
 
 
@@ -33,6 +35,7 @@ class _Environment(BaseSettings):
 def load_config(path: Path | None, *, secrets: bool = True) -> Config:
     """Without `secrets`, no secret file is opened: a planner may not be allowed to."""
     table = read_toml(path) if path else {}
+    _check_variable_names(table.get("lines"))
     overrides = _read_environment()
     for server in ("broker", "database"):
         # Whichever way the environment gives the URL, it beats the file.
@@ -49,19 +52,29 @@ def load_config(path: Path | None, *, secrets: bool = True) -> Config:
     return config
 
 
-def _read_environment() -> Table:
+def _check_variable_names(lines: object) -> None:
+    """A misspelt variable would leave the file's value, or the default, in force unseen."""
     sections = _Environment.model_fields
-    for variable in os.environ:
-        section, nested, _ = variable.upper().removeprefix(_PREFIX).partition("__")
-        if variable.upper().startswith(_PREFIX) and nested and section.lower() not in sections:
-            raise InputError(Fault(shorten(variable), unknown(section.lower(), sections, "key")))
+    for variable in (name for name in os.environ if name.upper().startswith(_PREFIX)):
+        section, *keys = variable[len(_PREFIX) :].lower().split("__")
+        cause = None
+        if keys and section not in sections:
+            cause = unknown(section, sections, "key")
+        elif not keys and (section in sections or section in _ONE_UNDERSCORE):
+            cause = f"part the table from its key with two underscores, as in {_PREFIX}BROKER__URL"
+        elif section == "lines" and lines and isinstance(lines, dict):
+            cause = (
+                None if squash(keys[0]) in map(squash, lines) else unknown(keys[0], lines, "line")
+            )
+        if cause:
+            raise InputError(Fault(shorten(variable), cause))
+
+
+def _read_environment() -> Table:
     try:
         return _Environment().model_dump(exclude_defaults=True)
     except (SettingsError, ValidationError):
-        cause = (
-            f"a variable names a whole table; write {_PREFIX}TABLE__KEY, as in {_PREFIX}BROKER__URL"
-        )
-        raise InputError(Fault("environment", cause)) from None
+        raise InputError(Fault("environment", f"a {_PREFIX} variable cannot be read")) from None
 
 
 def _merged(table: Table, overrides: Table) -> Table:

@@ -6,14 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from daemon import limits
-from daemon.decoding import decode, marked_encoding, read_bytes
+from daemon.decoding import decode, marked_encoding, read_bytes, unify_line_ends
 from daemon.errors import InputError
 from daemon.text import printable
 
-_PASTED_INDENT = re.compile("^[ \t\u00a0\u200b]+", re.MULTILINE)
 _HINTS = {
     "[\u201c\u201d\u201e\u2018\u2019]": 'TOML takes only straight quotes (")',
-    "\u00a0": "the line has a no-break space",
     r"=\s*(?i:true|false|yes|no)\s*$": "write true or false, in small letters",
     r"=\s*[0-9]+,[0-9]": "write numbers with a decimal point and no thousands mark",
     r'=\s*"[^"]*\\': "write a path with backslashes in single quotes",
@@ -35,7 +33,7 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 
 def _parse(text: str) -> dict[str, Any]:
-    text = _PASTED_INDENT.sub("", re.sub("\r+\n?", "\n", text)).rstrip("\x1a")
+    text = unify_line_ends(text).replace("\u00a0", " ").rstrip("\x1a")
     try:
         table = tomllib.loads(text) if not any(map(_is_long_key, text.split("\n"))) else None
     except RecursionError:
@@ -53,8 +51,8 @@ def _parse(text: str) -> dict[str, Any]:
 
 def _is_long_key(line: str) -> bool:
     """tomllib needs quadratic time and memory for a key with many dots."""
-    key = line.partition("=")[0]
-    return not key.startswith(("#", '"')) and key.count(".") > 1000
+    key = line.partition("=")[0].lstrip()
+    return not key.startswith("#") and key.count(".") > 1000
 
 
 def _is_deeper(value: object, levels: int) -> bool:

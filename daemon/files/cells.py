@@ -98,6 +98,8 @@ class NumberColumn:
         if not isinstance(cell, str):
             return as_whole(cell)
         text = fold(cell[: limits.TEXT]).replace("\u2212", "-")
+        # Accountants write (2), and SAP writes 2-.
+        text = re.sub(r"^\((.+)\)$|^(.+)-$", r"-\1\2", text)
         decimal = self._decimal or _decimal_mark(text)
         if decimal is None and re.search("[.,]", text) and _GROUPED.fullmatch(text):
             raise ValueError(

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 
+from daemon import limits
 from daemon.errors import Fault, InputError
 from daemon.files.headers import Headers
 from daemon.files.table import SEARCHED_ROWS, Row, Table, collect, find_header, table_of
@@ -28,7 +29,6 @@ def _unguard(cell: str) -> str:
 
 
 def read_delimited(text: str, known: Headers) -> Table:
-    text = re.sub("\r+\n|\r", "\n", text).rstrip("\x1a\0")
     if declared := _DECLARED.match(text):
         separator, text = declared[1], text[declared.end() :]
     else:
@@ -69,7 +69,7 @@ def _fitness(text: str, separator: str, known: Headers) -> tuple[int, int]:
     with suppress(InputError):
         filled = (line for line in _lines(text[:500_000], separator) if any(line[1]))
         for line in islice(filled, SEARCHED_ROWS):
-            rows += collect([line])
+            rows += collect([(line[0], line[1][: limits.COLUMNS])])
     score = find_header(rows, known)[0]
     return score, sum(len(row.cells) for row in rows) if not score else 0
 

@@ -59,11 +59,13 @@ def _place(table: Table, column: int, known: Headers, layout: Layout) -> None:
     name, key = fold(header), squash(header)
     cells = [cell for cell in table.column(column) if not is_nothing(cell)]
     ticked = all(tick(cell) is not None for cell in cells)
+    listed = "options" in layout.fields
+    resembled = nearest(header, known.options, MISSPELT)
     if key in known.renamed:
         layout.attributes[fold(known.renamed[key])] = column
     elif name.startswith(ATTRIBUTE_PREFIX):
         layout.attributes[fold(name.removeprefix(ATTRIBUTE_PREFIX))] = column
-    elif name in known.options and (ticked or name not in known.attributes):
+    elif name in known.options and (ticked or not (name in known.attributes or listed)):
         layout.ticks[header] = column
     elif name in known.attributes:
         layout.attributes[name] = column
@@ -75,23 +77,17 @@ def _place(table: Table, column: int, known: Headers, layout: Layout) -> None:
             f"if not, --column {quote(f'{header}={header}')} keeps it as an attribute"
         )
         raise InputError(Fault(table.place, cause))
-    elif ticked and _may_be_option(header, known, layout):
+    elif ticked and not listed and (known.line.options is None or resembled):
         layout.ticks[header] = column
     elif any(isinstance(cell, list | dict) for cell in cells):
         table.warnings.append(Fault(table.place, f"{quote(header)} is nested and was left out"))
     else:
         layout.attributes[name] = column
-        if meant := nearest(header, known.options, MISSPELT):
-            cause = f"{quote(header)} was read as an attribute; is it option {quote(meant)}?"
+        if resembled:
+            cause = f"{quote(header)} was read as an attribute; is it option {quote(resembled)}?"
             table.warnings.append(Fault(table.place, cause))
 
 
 def _misspelt_field(header: str, layout: Layout) -> str | None:
     absent = [name for name in FIELDS if name not in layout.fields and len(name) > 4]
     return nearest(header, absent, MISSPELT)
-
-
-def _may_be_option(header: str, known: Headers, layout: Layout) -> bool:
-    """Of a column of ticks that no rule names. Where options are listed, it is something else."""
-    listed = "options" in layout.fields or known.line.options is not None
-    return not listed or nearest(header, known.options, MISSPELT) is not None

@@ -7,16 +7,16 @@ from typing import Any
 from pydantic import ValidationError
 
 from daemon import limits
+from daemon.dates import DateColumn
 from daemon.errors import Fault, InputError
 from daemon.files import cells
-from daemon.files.dates import DateColumn
 from daemon.files.headers import Headers
 from daemon.files.layout import lay_out
 from daemon.files.table import Row, Table
 from daemon.files.workload import Workload
 from daemon.messages import Order
 from daemon.messages.vocabulary import check_against_line
-from daemon.text import fold, quote
+from daemon.text import counted, fold, quote
 from daemon.validation import faults_of
 
 
@@ -25,6 +25,7 @@ class _RowReader:
         self.table = table
         self.layout = lay_out(table, known)
         self._spelling = {fold(name): name for name in known.line.options or ()}
+        self.without_quantity: list[Row] = []
         self._read_list = partial(cells.read_list, known=known.options)
         self._readers: dict[str, Callable[[Any], Any]] = {"id": cells.read_id}
         for name, column in self.layout.fields.items():
@@ -53,6 +54,8 @@ class _RowReader:
             cause = "is 0, so the order was left out"
             self.table.warnings.append(Fault(self.place_of(row, "quantity"), cause))
             return None, None
+        if fields.get("id") and "quantity" in self.layout.fields.keys() - fields.keys():
+            self.without_quantity.append(row)
         try:
             return slot, Order.model_validate(fields)
         except ValidationError as error:
@@ -158,6 +161,10 @@ def read_orders(table: Table, known: Headers, *, as_sequence: bool, has_line: bo
     if faults or not tally.orders:
         raise InputError(*faults or ["holds no orders"])
     warnings = table.warnings[: limits.FAULTS]
+    # A message leaves out a quantity of 1, but an empty cell may be an oversight.
+    if (blank := reader.without_quantity) and not table.keyed:
+        cause = f"is empty in {counted(len(blank), 'row')}, and was read as 1"
+        warnings.append(Fault(reader.place_of(blank[0], "quantity"), cause))
     if has_line:
         warnings += check_against_line(
             tally.orders, known.line, lambda index, field: reader.place_of(tally.rows[index], field)

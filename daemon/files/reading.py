@@ -1,11 +1,12 @@
 """Tell the kinds of file apart by their content."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
 from daemon import limits
 from daemon.config import FilesConfig, LineConfig
-from daemon.decoding import read_bytes
+from daemon.decoding import read_bytes, unify_line_ends
 from daemon.errors import InputError
 from daemon.files.codepages import decode_file
 from daemon.files.csplib import is_csplib, read_csplib
@@ -17,6 +18,8 @@ from daemon.files.roadef import read_roadef
 from daemon.files.workload import Workload
 from solver.rules.base import RuleError
 
+# Left around text that was copied from a chat or a wiki.
+_FENCE = re.compile(r"^```\w*$", re.MULTILINE)
 _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "is an old .xls workbook or has a password; save it as plain xlsx or CSV",
     b"\x1f\x8b": "is compressed with gzip; unpack it first",
@@ -66,6 +69,7 @@ def read_content(
         table = read_workbook(content, known)
     else:
         text, doubts = decode_file(content, known.settings.encoding, known.words)
+        text = _FENCE.sub("", unify_line_ends(text)).rstrip("\x1a\0")
         if is_csplib(text):
             return read_csplib(text)
         table = read_records(text, known) if is_json(text) else read_delimited(text, known)

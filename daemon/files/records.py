@@ -1,6 +1,7 @@
 """JSON files: a list of orders, one order a line, or a whole message."""
 
 import json
+import re
 from contextlib import suppress
 from typing import Any
 
@@ -16,12 +17,19 @@ _TYPES = ("orders.submit", "orders.amend", "sequence.published")
 
 def is_json(text: str) -> bool:
     """A title such as "[Plant 2] orders" does not count."""
-    start = "".join(text.lstrip()[:200].split())
+    start = "".join(_without_comments(text).lstrip()[:200].split())
     return start.startswith(("{", "[{", "[[", '["', "[]")) or start == "["
 
 
+def _without_comments(text: str) -> str:
+    """No JSON string spans lines, so a line that starts like a comment is one."""
+    return re.sub(r"(?m)^[ \t]*+(//|#).*", "", text)
+
+
 def read_records(text: str, known: Headers) -> Table:
-    records = [(place, _flattened(place, record)) for place, record in _records(text)]
+    records = [
+        (place, _flattened(place, record)) for place, record in _records(_without_comments(text))
+    ]
     headers: dict[str, str] = {}
     for _, record in records:
         for key, (header, _) in record.items():

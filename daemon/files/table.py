@@ -104,6 +104,10 @@ def table_of(rows: list[Row], known: Headers) -> Table:
             raise InputError(Fault(row.place, cause))
         else:
             table.rows.append(Row(row.place, row.cells + [None] * (width - len(row.cells))))
+    counts = [len(_filled(row)) for row in table.rows]
+    if len(counts) > 2 and counts[-1] == 1 and min(counts[:-1]) > 2:
+        cause = "has only one cell; delete it if it is no order"
+        table.warnings.append(Fault(table.rows[-1].place, cause))
     return table
 
 

@@ -100,7 +100,7 @@ def _lines(sheet: Any, merged_areas: list[str]) -> Iterator[tuple[int, list[Any]
 def _value(cell: Any) -> Any:
     value = cell.value
     if isinstance(value, str):
-        return re.sub("_x000[Dd]_", "", value)
+        return re.sub("_x000[Dd]_\n", "\n", value)
     if isinstance(value, datetime) and value.time() == time():
         return value if "h" in cell.number_format.lower() else value.date()
     if isinstance(value, int | float) and not isinstance(value, bool):

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from daemon.errors import Fault, InputError
-from daemon.files.cells import is_nothing
+from daemon.files.cells import is_nothing, tick
 from daemon.files.delimited import guard
 from daemon.files.headers import ATTRIBUTE_PREFIX, is_plain_attribute
 from daemon.messages import SequencePublished, Slot, Snapshot
@@ -71,9 +71,15 @@ def write_sequence(
 def _rows(slots: Sequence[Slot]) -> list[list[Cell]]:
     extras = [name for name in ("due", "priority") if any(getattr(slot, name) for slot in slots)]
     attributes = sorted({name for slot in slots for name in slot.attributes or ()})
-    options = {name.casefold() for slot in slots for name in slot.options or ()}
+    # A column of ones and zeros could pass for an option that only the reader's line knows.
+    worded = {
+        name
+        for slot in slots
+        for name, value in (slot.attributes or {}).items()
+        if tick(value) is None
+    }
     headers = [
-        name if is_plain_attribute(name) and name not in options else ATTRIBUTE_PREFIX + name
+        name if is_plain_attribute(name) and name in worded else ATTRIBUTE_PREFIX + name
         for name in attributes
     ]
     rows: list[list[Cell]] = [["slot", "order", "unit", "variant", "options", *extras, *headers]]

@@ -17,9 +17,10 @@ from pydantic import (
 )
 
 from daemon import limits
+from daemon.dates import as_due
 from daemon.errors import Fault, nearest, unknown
 from daemon.text import fold, quote, shorten, squash
-from daemon.validation import LINE_NAME, WHOLE, Name, SlotNumber, Text, as_due, as_name, as_text
+from daemon.validation import LINE_NAME, WHOLE, Name, SlotNumber, Text, as_name, as_text
 
 _MISSPELT = 0.8
 _STRAY_KEYS = 50

@@ -65,17 +65,26 @@ class SoftViolations(Part):
 
 
 class Load(Part):
-    """What the units ask of one rule, and what it allows in these slots."""
+    """What the units ask of one rule, and what it allows in as many slots as there are units."""
 
     rule: str
     demand: int
+    """The units that the rule selects."""
     capacity: int | None
+    """How many of them it allows, if it limits that."""
+    minimum: int | None = None
+    """How many of them it needs."""
+    unavoidable: int = 0
+    """Violations of a soft rule that every such sequence has."""
 
 
 class IdleCause(Part):
+    """A rule that idle slots wait for."""
+
     rule: str
     demand: int
     capacity: int | None
+    slots: list[int]
     explanation: str
 
 

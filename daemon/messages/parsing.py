@@ -56,7 +56,10 @@ def _load(body: bytes) -> dict[str, Any]:
         raise InputError(f"has {len(body):,} bytes; the limit is {limits.MESSAGE_BYTES:,}")
     if (encoding := marked_encoding(body) or "utf-8") != "utf-8":
         raise InputError(f"is encoded in {encoding.upper()}; send JSON in UTF-8")
-    content = load_json(decode(body, encoding, "send JSON in UTF-8"))
+    try:
+        content = load_json(decode(body, encoding, "send JSON in UTF-8"))
+    except InputError as error:
+        raise error.within(_BODY, ", ") from None
     if not isinstance(content, dict):
         raise InputError(f"must be a JSON object with type, id and line, not {quote(content)}")
     return content

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from daemon.messages.incoming import Order
 from daemon.messages.outgoing import (
     HorizonBlocked,
+    IdleCause,
     Load,
     Quality,
     SequencePublished,
@@ -14,6 +15,8 @@ from daemon.messages.outgoing import (
 )
 from solver import Conflict, Problem, Solution
 from solver.problem import Slots
+from solver.reasons.idle import idle_causes
+from solver.reasons.load import rule_loads
 
 
 def slot_of(number: int, order: Order | None, unit: int | None = None) -> Slot:
@@ -60,6 +63,8 @@ def sequence_published(
         "slots": slots,
         "quality": Quality.model_validate(solution, from_attributes=True),
         "violations": _soft_violations(problem, solution.slots),
+        "loads": loads_of(problem),
+        "idle_causes": _idle_causes(problem, solution.slots),
     }
     return SequencePublished.model_validate(fields | further)
 
@@ -92,5 +97,27 @@ def horizon_blocked(conflict: Conflict, order_ids: Sequence[str], *, line: str) 
     )
 
 
-def loads_of(problem: Problem, slot_count: int) -> list[Load]:
-    return []
+def loads_of(problem: Problem) -> list[Load]:
+    return [
+        Load(
+            rule=load.rule,
+            demand=load.demand,
+            capacity=load.most,
+            minimum=load.least,
+            unavoidable=load.floor,
+        )
+        for load in (rule_loads(problem) if problem.unit_count else ())
+    ]
+
+
+def _idle_causes(problem: Problem, slots: Slots) -> list[IdleCause]:
+    return [
+        IdleCause(
+            rule=cause.rule,
+            demand=cause.demand,
+            capacity=cause.capacity,
+            slots=list(cause.slots),
+            explanation=cause.text,
+        )
+        for cause in (idle_causes(problem, slots) if problem.unit_count else ())
+    ]

@@ -64,12 +64,13 @@ def _near_misses(orders: Sequence[Order], line: LineConfig, place_of: PlaceOf) -
     named.update(pair for part in line.selectors for pair in part.attributes.items())
     by_form = {(key, fold(value)): value for key, value in named}
     read = line.attributes_read
-    if not (named or read):
-        return
     for number, order in enumerate(orders):
         for key, value in (("", order.variant), *order.attributes.items()):
-            if (key, value) not in named and (meant := by_form.pop((key, fold(value)), None)):
-                cause = f"a rule names {quote(meant)}, and {quote(value)} does not match that"
+            if (key, value) in named or (key and key not in read):
+                continue
+            named.add((key, value))
+            if (meant := by_form.setdefault((key, fold(value)), value)) != value:
+                cause = f"{quote(value)} and {quote(meant)} are spelt differently and do not match"
                 yield Fault(place_of(number, f"attributes.{key}" if key else "variant"), cause)
     given = {key for order in orders for key in order.attributes}
     for key in sorted(read - given) if orders else ():

@@ -1,14 +1,14 @@
 """Dates as people spell them. What one cell leaves open, the rest of its column may settle."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Sequence
 from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from typing import Any
 
 from daemon.text import fold, quote
-from daemon.validation import as_due
 
+_ISO = re.compile(r"\d{4}-\d\d-\d\d(T[\d:.]{5,18}(Z|[+-]\d\d:\d\d)?)?")
 _MONTHS = (
     "january januar jänner janvier enero gennaio januari janeiro",
     "february februar février febrero febbraio februari fevereiro",
@@ -36,13 +36,39 @@ _CLOCK = re.compile(
 _ZONE_HOURS = {"z": 0, "utc": 0, "gmt": 0, "cet": 1, "mez": 1, "cest": 2, "mesz": 2}
 _FILLERS = re.compile(r"(?<=\d)(st|nd|rd|th|er)\b|\b(of|de)\b|[年月日년월일]")
 _SPREADSHEET_EPOCH = date(1899, 12, 30)
+_LONGEST = 100
 _ORDERS = ("dmy", "mdy", "ymd")
 
 Due = date | datetime | None
 
 
+def as_due(value: object) -> Due:
+    """A date on its own, as in a message. Any spelling will do that can mean only one day."""
+    if isinstance(value, str) and _ISO.fullmatch(value):
+        with suppress(ValueError):
+            iso = datetime.fromisoformat(value)
+            return _checked(iso if "T" in value else iso.date())
+    if value is None or (isinstance(value, str) and not value.strip()):
+        return None
+    if isinstance(value, date):
+        return _checked(value)
+    if not isinstance(value, str | int):
+        raise ValueError(f"must be a date like 2026-12-22, not {quote(value)}")
+    return DateColumn([value], None, has_flag=False).read(value)
+
+
+def _checked(due: date) -> Due:
+    # .NET writes the year 1, and SAP the year 9999, for a date that was never set.
+    if (due.year, due.month, due.day) in ((1, 1, 1), (9999, 12, 31)):
+        return None
+    if not 1970 <= due.year <= 2999:
+        raise ValueError(f"the year {due.year} is not between 1970 and 2999")
+    return due
+
+
 class DateColumn:
-    def __init__(self, cells: Iterable[Any], order: str | None) -> None:
+    def __init__(self, cells: Sequence[Any], order: str | None, has_flag: bool = True) -> None:
+        self._has_flag = has_flag
         self._readings = {cell: _readings(cell) for cell in set(cells) if cell is not None}
         self._orders = [order] if order else list(_ORDERS)
         self._settled_by = "--date-order"
@@ -75,9 +101,10 @@ class DateColumn:
         if len(fitting) > 1:
             meanings = " or ".join(f"{due:%d %B %Y}".lstrip("0") for due in reversed(fitting))
             flags = " or ".join(f"--date-order {order}" for order in reversed(fitting.values()))
-            raise ValueError(f"{quote(cell)} may be {meanings}; give {flags}")
+            advice = f"give {flags}" if self._has_flag else "write it like 2026-12-22"
+            raise ValueError(f"{quote(cell)} may be {meanings}; {advice}")
         (due,) = fitting
-        return as_due(due.date() if self._dates_only and isinstance(due, datetime) else due)
+        return _checked(due.date() if self._dates_only and isinstance(due, datetime) else due)
 
 
 def _is_midnight(due: date) -> bool:
@@ -88,8 +115,8 @@ def _readings(cell: Any) -> dict[str, date]:
     """What a cell means under each order of day, month and year in which it means anything."""
     if isinstance(cell, date):
         return dict.fromkeys(_ORDERS, cell)
-    text = fold(str(cell)[:100]).replace("\u2212", "-")
     with suppress(ValueError, OverflowError):
+        text = fold(str(cell)[:_LONGEST]).replace("\u2212", "-")
         if (counted := _from_count(text)) is not None:
             return dict.fromkeys(_ORDERS, counted)
         clock = _CLOCK.search(text)

@@ -1,0 +1,110 @@
+import io
+import json
+import zipfile
+from datetime import date
+
+import pytest
+
+from daemon import limits
+from tests.files.samples import ORDERS, ROWS, read, refusal, with_column, workbook_of
+
+RECORDS = [order.model_dump(mode="json") for order in ORDERS]
+
+
+def test_a_workbook_with_a_title_and_typed_cells_reads_like_a_csv_file():
+    typed = [[int(i), v, float(q), o, date.fromisoformat(d), p] for i, v, q, o, d, p in ROWS[1:]]
+
+    def dress(book):
+        book.active.merge_cells("A1:F1")
+        for cell in book.active["A"]:
+            cell.number_format = "0000"
+        book.create_sheet("Notes", 0).append(["Ask the paint shop"])
+
+    assert read(workbook_of([["Week 12"], [], ROWS[0], *typed], dress)).orders == ORDERS
+
+
+def test_a_cell_merged_downwards_holds_for_each_of_its_rows():
+    assert read(workbook_of(change=lambda book: book.active.merge_cells("B3:B4"))).orders == ORDERS
+
+
+def test_two_sheets_with_orders_need_the_flag():
+    def add_sheet(book):
+        sheet = book.create_sheet("Next week")
+        sheet.append(["id"])
+        sheet.append(["N-1"])
+
+    content = workbook_of(change=add_sheet)
+    assert "choose one with --sheet" in refusal(content)
+    assert [order.id for order in read(content, sheet="next week").orders] == ["N-1"]
+    assert "the nearest known one is 'Next week'" in refusal(content, sheet="Nextweek")
+
+
+@pytest.mark.parametrize(
+    ("column", "cell", "cause"),
+    [
+        ("quantity", "=1+1", "cell C2: its formula was never calculated"),
+        ("id", date(2027, 1, 2), "turned this id into the date"),
+        ("id", 12345678901234567890, "rounded this id"),
+        ("quantity", True, "must be a whole number, not true"),
+        ("paint", "#N/A", "spreadsheet error"),
+    ],
+)
+def test_what_a_spreadsheet_has_spoilt_is_refused(column, cell, cause):
+    assert cause in refusal(workbook_of(with_column(column, cell, "8", "9")))
+
+
+def test_a_cut_off_workbook_is_refused():
+    assert "is damaged" in refusal(workbook_of()[:2000])
+
+
+def test_a_workbook_is_not_unpacked_beyond_the_limit(monkeypatch):
+    monkeypatch.setattr(limits, "UNPACKED_BYTES", 100_000)
+    content = io.BytesIO(workbook_of())
+    with zipfile.ZipFile(content, "a", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("padding", bytes(200_000))
+    assert "unpacks to more than" in refusal(content.getvalue())
+
+
+FLAT = [dict(zip(map(str.title, ROWS[0]), row, strict=True)) for row in ROWS[1:]]
+SAME = {
+    "list": json.dumps(RECORDS, indent=2),
+    "message": json.dumps({"Type": "orders.submit", "Id": 1, "Line": "a", "Orders": RECORDS}),
+    "wrapped": json.dumps({"count": 3, "value": RECORDS}),
+    "one order a line": "\r".join(map(json.dumps, RECORDS)),
+    "flat, as in a table": json.dumps(FLAT),
+    "commented": "// from the ERP\n" + json.dumps(RECORDS),
+    "UTF-16": json.dumps(RECORDS, ensure_ascii=False).encode("utf-16"),
+}
+
+
+@pytest.mark.parametrize("content", SAME.values(), ids=SAME)
+def test_json_in_any_shape_reads_like_a_csv_file(content):
+    assert read(content).orders == ORDERS
+
+
+def test_a_long_number_keeps_every_digit_as_an_id():
+    orders = read('[{"id": 123456789012345678901}, {"id": 123456789012345678902.0}]').orders
+    assert [order.id for order in orders] == ["123456789012345678901", "123456789012345678902"]
+
+
+def test_options_may_be_an_object_of_flags():
+    (order,) = read('{"id": 1, "options": {"Glasdach": true, "Ladebühne": false}}').orders
+    assert order.options == ("Glasdach",)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ('{"orders": [{"id": 1}, {"id": 2, "quantity": NaN}]}', "orders[1].quantity: must be a"),
+        ('[{"id": 1},]', "line 1, column 12: not valid JSON"),
+        ('[{"id": 1}, 2]', "[1]: must be an object"),
+        ('[{"id": 1, "id": 2}]', "'id' appears twice"),
+        ('[{"id": [1]}]', "[0].id: must be a single value"),
+        ('{"type": "orders.cancel", "line": "a", "orders": ["1"]}', "brings no orders"),
+        ("[" * 100_000, "nested deeper"),
+        ("[]", "holds no orders"),
+    ],
+    ids=range(8),
+)
+def test_bad_json_is_refused_with_place_and_cause(text, cause):
+    assert cause in refusal(text)
