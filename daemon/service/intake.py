@@ -91,6 +91,7 @@ class Intake(Worker):
             owner = line_status(shared.database, line).owner
             if owner is None:
                 shared.topology.retire(link, line)
+                log.info("line.retired", line=line)
             done &= owner != shared.database.owner
         return done
 

@@ -141,8 +141,6 @@ class Planner(Worker):
         try:
             return self._process.run(job, max(1, CORES // len(self._solving))), None
         except SolverError as error:
-            if not self.stopping.is_set():
-                log.error("solver.failed", line=job.line, lane=self.lane, cause=str(error))
             self.drop()
             return error.best, str(error)
         finally:

@@ -98,6 +98,7 @@ class SolverProcess:
                     return value
                 if kind == "better":
                     best = value
+                    log.debug("run.improved", pid=self.pid)
                 else:
                     log.error("solver.raised", pid=self.pid, exception=value)
         except (EOFError, OSError):

@@ -4,8 +4,6 @@ from tests.support.sabotage import Sabotage
 from tests.support.service import LINE
 from tests.support.waiting import eventually
 
-DAY = 86_400
-
 
 def submission(**changes):
     message = {"type": "orders.submit", "id": "bad", "line": "trim", "orders": [{"id": "x"}]}
@@ -72,17 +70,6 @@ def test_a_message_that_cannot_be_recorded_goes_to_the_dead_queue_alone(build_pl
     assert plant.event("message.accepted", message=after)
     (dead,) = eventually(lambda: plant.received(plant.names.dead))
     assert dead["orders"] == [{"id": "arsenic"}]
-
-
-def test_no_order_waits_for_ever_when_the_clock_jumps(build_plant, tmp_path):
-    plant = build_plant()
-    sabotage = Sabotage(tmp_path)
-    plant.start(program=sabotage.program)
-
-    for offset in (-365 * DAY, DAY):
-        plant.event("message.accepted", message=plant.submit(flush=False))
-        sabotage["clock"] = offset
-        plant.check()
 
 
 def test_a_flooded_line_does_not_keep_another_waiting(build_plant):

@@ -1,1 +1,1 @@
-from tests.support.plants import build_plant  # noqa: F401
+from tests.support.plants import build_plant, running  # noqa: F401

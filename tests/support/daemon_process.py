@@ -30,7 +30,7 @@ class DaemonProcess:
         """Standard error, line by line."""
         self._events = []
         self._process = subprocess.Popen(
-            [*program, "run", "--config", str(config)],
+            [*program, "run", "--config", str(config), "--log-level", "debug"],
             stderr=subprocess.PIPE,
             text=True,
             cwd=ROOT,
@@ -43,6 +43,14 @@ class DaemonProcess:
     @property
     def running(self):
         return self._process.poll() is None
+
+    @property
+    def lines(self):
+        """Those that it holds now, by its own account."""
+        changes = [
+            event["line"] for event in self.events("lease.taken") + self.events("lease.lost")
+        ]
+        return {line for line in changes if changes.count(line) % 2}
 
     def events(self, name, **fields):
         wanted = {"event": name, **fields}.items()
@@ -63,6 +71,10 @@ class DaemonProcess:
         self.wait_for("service.ready", seconds=START_SECONDS)
         return self
 
+    def is_well(self, part):
+        news = [event["event"] for event in list(self._events) if event.get("part") == part]
+        return news[-1:] != ["worker.troubled"]
+
     def solvers(self):
         """The ids of its child processes, warm or not."""
         found = []
@@ -74,6 +86,13 @@ class DaemonProcess:
             if int(parent) == self.pid:
                 found.append(int(path.parent.name))
         return found
+
+    def stop_solvers(self):
+        """Freeze those for horizons, so that their next jobs last as long as a test likes."""
+        solvers = [event["pid"] for event in self.events("solver.ready", lane="horizon")]
+        for solver in solvers:
+            os.kill(solver, signal.SIGSTOP)
+        return solvers
 
     def signal(self, number):
         self._process.send_signal(number)

@@ -3,7 +3,8 @@
     python -m tests.support.sabotage FOLDER run --config F
 
 `crash` names a step at which the daemon kills itself, `clock` holds seconds to add to the time,
-`hang` stops the relay's loop, and `poison` holds text at which storing a message raises.
+`hang` stops the relay's loop, `poison` holds text at which storing a message raises, and `grace`
+shortens the wait for a hung solver.
 """
 
 import os
@@ -57,8 +58,7 @@ def _install(switches):
     from daemon import planning
     from daemon.broker.publisher import Publisher
     from daemon.broker.subscription import Subscription
-    from daemon.service import intake
-    from daemon.service.solver_process import SolverProcess
+    from daemon.service import intake, solver_process
     from storage import outbox
 
     crash_at = switches["crash"]
@@ -81,23 +81,26 @@ def _install(switches):
         if switches["poison"] and any(switches["poison"].encode() in d.body for d in deliveries):
             raise RuntimeError("poisoned")
 
+    def watch_run(process, *_):
+        # It is called each time that the daemon listens for news of the job it has handed over.
+        if crash_at == "solving":
+            _wrap(process, "_on_wait", crash("solving"))
+
     def hang(*_):
         while switches["hang"]:
             time.sleep(0.05)
 
-    def soon(*_):
-        threading.Thread(target=crash("solving", delay=0.02)).start()
-
     _wrap(intake, "receive", poison)
     _wrap(intake, "receive", crash("received"), crash("committed"))
     _wrap(Subscription, "acknowledge_through", after=crash("acknowledged", delay=0.1))
-    _wrap(SolverProcess, "run", soon)
+    _wrap(solver_process.SolverProcess, "run", watch_run)
     _wrap(planning, "commit", crash("solved"))
     _wrap(Publisher, "publish", crash("in the outbox", only_if=is_sequence))
     _wrap(Publisher, "publish", is_sequence)
     _wrap(Publisher, "_on_confirm", crash("published", only_if=lambda *_: sequence_left.is_set()))
     _wrap(outbox, "mark_sent", crash("confirmed", only_if=lambda *_: sequence_left.is_set()))
     _wrap(outbox, "pending", hang)
+    solver_process.GRACE_SECONDS = float(switches["grace"] or solver_process.GRACE_SECONDS)
     true_time = time.time
     time.time = lambda: true_time() + float(switches["clock"] or 0)
 

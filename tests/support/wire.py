@@ -46,6 +46,9 @@ class Wire:
             channel.basic_consume(name, deliver)
             self._consumers[name] = channel
 
+    def stop_listening(self, name):
+        self._consumers.pop(name).close()
+
     def count(self, name):
         """The messages that are ready in a queue, and its consumers."""
         channel = self.channel()

@@ -1,0 +1,97 @@
+import json
+import urllib.error
+import urllib.request
+
+from prometheus_client.parser import text_string_to_metric_families
+
+from daemon.broker.client import Client
+from daemon.config import load_config
+from tests.support.waiting import eventually
+
+
+def get(port, path):
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    try:
+        with direct.open(f"http://127.0.0.1:{port}{path}") as answer:
+            return answer.status, answer.read().decode()
+    except urllib.error.HTTPError as error:
+        with error:
+            return error.code, error.read().decode()
+
+
+def figures(port):
+    families = text_string_to_metric_families(get(port, "/metrics")[1])
+    return {(s.name, *s.labels.values()): s.value for family in families for s in family.samples}
+
+
+def port_of(daemon):
+    return daemon.wait_for("metrics.listening", host="127.0.0.1")["port"]
+
+
+def test_the_log_leads_from_a_message_to_its_published_revision(running):
+    message = running.plant.submit()
+
+    assert running.daemon.wait_for("message.accepted", message=message)
+    revision = running.daemon.wait_for("revision.committed", messages=[message])
+    assert running.daemon.wait_for("sequence.sent", id=revision["id"])
+    assert all(json.loads(line)["timestamp"] for line in running.daemon.log)
+
+
+def test_a_command_gets_its_reply_and_takes_nothing_from_the_shared_queues(running):
+    plant = running.plant
+    plant.check()
+    order = {"type": "orders.submit", "id": "a", "line": "trim", "orders": [{"id": "007"}]}
+    body = json.dumps(order | {"flush": True}).encode()
+    plant.expected["trim"]["007", 1] = 1
+
+    with Client(load_config(plant.config).broker, "trim") as client:
+        reply = client.send(body, timeout=120)
+        assert client.send(body, timeout=120) == reply
+        assert client.send(b"\xff", timeout=120)["type"] == "message.rejected"
+        sequence = client.wait_for("sequence.published", timeout=120)
+
+    plant.check()
+    assert plant.event("message.accepted", message="a") == reply
+    assert plant.revisions()[-1] == sequence
+
+
+def test_metrics_and_status_tell_the_work_done_and_waiting(running):
+    plant, port = running.plant, port_of(running.daemon)
+    plant.check()
+    before = figures(port)
+
+    plant.submit(orders=[{"id": "A", "options": ["sunroof"], "quantity": 3}])
+    plant.check()
+    plant.submit(count=5, flush=False)
+    plant.send("nowhere", "line.progress", slot=1)
+
+    growth = {
+        ("taktline_backlog_units", "trim"): 5,
+        ("taktline_outbox_messages", "trim"): 0,
+        ("taktline_idle_slots_total", "trim"): plant.revisions()[-1]["quality"]["idle_slots"],
+        ("taktline_solve_seconds_count", "horizon", "trim"): 1,
+        ("taktline_messages_total", "trim", "accepted"): 2,
+        ("taktline_messages_total", "", "rejected"): 1,
+    }
+    expected = {name: before.get(name, 0) + more for name, more in growth.items()}
+    eventually(lambda: expected.items() <= figures(port).items())
+    assert figures(port)["taktline_oldest_open_order_seconds", "trim"] > 0
+    status = plant.command("status", "--json")
+    assert (status.returncode, json.loads(status.stdout)["lines"][0]["open_units"]) == (0, 5)
+    plant.submit(count=1)
+
+
+def test_health_and_status_follow_the_broker(running):
+    port = port_of(running.daemon)
+    assert get(port, "/health")[0] == 200
+
+    running.cable.plugged = False
+    running.cable.cut()
+
+    eventually(lambda: figures(port)["taktline_up", "relay"] == 0)
+    code, text = get(port, "/health")
+    assert (code, "broker" in json.loads(text)["problems"]["relay"]) == (503, True)
+    status = running.plant.command("status")
+    assert (status.returncode, "cannot connect" in status.stdout) == (1, True)
+    running.cable.plugged = True
+    eventually(lambda: get(port, "/health")[0] == 200)
