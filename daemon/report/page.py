@@ -42,6 +42,7 @@ def _render(plan: Plan) -> str:
         plan=plan,
         figures=figures,
         totals=totals,
+        priorities=sorted({rule.priority for rule in plan.rules if rule.priority}),
         idle_slots=plan.slots.count(None),
         changed=Counter(change.kind for change in plan.changes),
         listed_changes=[change for change in plan.changes if change.kind != "shifted"],

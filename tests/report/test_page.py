@@ -68,6 +68,16 @@ def test_the_plan_stands_beside_the_order_of_arrival(open_report):
     assert slots_with(page, "#strip .broken") == [2, 3]
 
 
+def test_soft_rules_are_totalled_by_priority_and_marked_apart(open_report):
+    rules = [replace(ROOF, priority=1), Changeover(name="paint", by="colour", priority=2)]
+    page = open_report(small_plan(rules=rules))
+    assert page.locator(".card h3").all_inner_texts()[1:3] == [
+        f"Violations, priority {n}" for n in (1, 2)
+    ]
+    assert page.locator(".card .figure").all_inner_texts()[:3] == ["0", "0", "2"]
+    assert (slots_with(page, "#strip .missed"), slots_with(page, "#strip .broken")) == ([2, 3], [])
+
+
 def test_output_and_bound_are_given_in_figures(open_report):
     page = open_report(small_plan())
     assert "3 units · ±0.7, was ±1.1" in page.locator("#variants figure").first.inner_text()

@@ -30,8 +30,9 @@ function loadChart(rule, side, width) {
   const [from, to] = shownRange();
   const { load, violations } = rule[side];
   const windowed = rule.most.length > 0;
-  const height = windowed ? 46 : 26;
-  const top = [rule.planned.load, rule.arrived.load, rule.most].flat().reduce((a, b) => Math.max(a, b ?? 0), 1);
+  const telling = windowed || rule.selects.includes(0);
+  const height = windowed ? 46 : telling ? 26 : 10;
+  const top = [rule.planned.load, rule.arrived.load, rule.most, rule.least].flat().reduce((a, b) => Math.max(a, b ?? 0), 1);
   const x = (place) => (width * (place - from)) / (to - from);
   const y = (value) => height - ((height - 8) * value) / top;
   const box = (start, end, upper, lower) => `M${x(start)},${upper}H${x(end)}V${lower}H${x(start)}z`;
@@ -51,7 +52,7 @@ function loadChart(rule, side, width) {
   const limitLine = (limits) => limits.slice(from, to).map((limit, offset) =>
     limit === null ? "" : `M${x(from + offset)},${y(limit)}H${x(from + offset + 1)}`).join("");
   const plot = shape("svg", { viewBox: `0 0 ${width} ${height}`, height, preserveAspectRatio: "none" },
-    path("load peak", peaks), path("load", means), path("excess", excess + marks),
+    ...(telling ? [path("load peak", peaks), path("load", means)] : []), path("excess", excess + marks),
     path("axis", `M0,${height}H${width}`), path("limit", limitLine(rule.most) + limitLine(rule.least)));
   const label = `${rule.name}, ${side}: ${counted(rule[side].total, "violation")}`;
   const limit = rule.most.slice(from, to).find((value) => value !== null);

@@ -15,7 +15,7 @@ function violationsBySlot(view) {
   const found = new Map();
   for (const rule of figures.rules) {
     for (const [slot, cause] of rule[view].violations) {
-      found.set(slot, [...(found.get(slot) ?? []), [`▲ ${rule.name}`, cause]]);
+      found.set(slot, [...(found.get(slot) ?? []), [`▲ ${rule.name}`, cause, rule.priority]]);
     }
   }
   return found;
@@ -59,7 +59,7 @@ function drawStrip() {
     const drawn = index === null ? element("b", "cell idle") : cell(looks.get(valueOf(index)));
     const change = view === "planned" && figures.units[index]?.change;
     if (change) drawn.classList.add(change.kind);
-    drawn.classList.toggle("broken", violations.has(slot));
+    for (const [, , priority] of violations.get(slot) ?? []) drawn.classList.add(priority ? "missed" : "broken");
     const holder = element("span", `slot ${view === "planned" ? zoneOf(slot) : ""}`, drawn);
     holder.dataset.slot = slot;
     row.append(holder);
@@ -70,7 +70,7 @@ function drawStrip() {
     else hideTip();
   });
   byId("shown").textContent = `${byId("view").selectedOptions[0].text}, coloured by ${schemeName}`;
-  byId("broken-mark").hidden = violations.size === 0;
+  for (const mark of ["broken", "missed"]) byId(`${mark}-mark`).hidden = !strip.querySelector(`.${mark}`);
   drawLegend(looks);
   markHits();
 }
