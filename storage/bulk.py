@@ -1,10 +1,14 @@
 """Many rows in few round trips."""
 
+import json
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cache
 from itertools import islice
 from typing import Any, TypeVar
 
-from sqlalchemy import Connection, Table
+from sqlalchemy import JSON, Column, Connection, Dialect, Table
+
+from storage.columns import UtcTime
 
 Item = TypeVar("Item")
 
@@ -19,25 +23,33 @@ def chunks(items: Iterable[Item], size: int = 2000) -> Iterator[list[Item]]:
 
 
 def insert_rows(connection: Connection, table: Table, rows: Sequence[Mapping[str, Any]]) -> None:
-    """Rows must all name the same columns. They are numbered in the order given."""
-    if connection.dialect.name == "postgresql" and len(rows) >= _WORTH_A_COPY:
-        _copy(connection, table, rows)
-    elif rows:
-        connection.execute(table.insert(), rows)
+    """Rows must all name the same columns. They are numbered in the order given.
 
-
-def _copy(connection: Connection, table: Table, rows: Sequence[Mapping[str, Any]]) -> None:
+    SQLAlchemy's own `executemany` spends more time on each row than either database does.
+    """
+    if not rows:
+        return
     dialect = connection.dialect
-    converters = {
-        name: table.c[name].type.dialect_impl(dialect).bind_processor(dialect) for name in rows[0]
-    }
-    names = ", ".join(f'"{name}"' for name in converters)
-    driver: Any = connection.connection.driver_connection
-    with driver.cursor() as cursor, cursor.copy(f"COPY {table.name} ({names}) FROM STDIN") as copy:
-        for row in rows:
-            copy.write_row(
-                [
-                    convert(row[name]) if convert else row[name]
-                    for name, convert in converters.items()
-                ]
-            )
+    columns = [_stored(table.c[name], [row[name] for row in rows], dialect) for name in rows[0]]
+    values = list(zip(*columns, strict=True))
+    names = ", ".join(f'"{name}"' for name in rows[0])
+    if dialect.name == "postgresql" and len(rows) >= _WORTH_A_COPY:
+        driver: Any = connection.connection.driver_connection
+        statement = f"COPY {table.name} ({names}) FROM STDIN"
+        with driver.cursor() as cursor, cursor.copy(statement) as copy:
+            for row in values:
+                copy.write_row(row)
+    else:
+        marks = ", ".join(["?" if dialect.name == "sqlite" else "%s"] * len(columns))
+        connection.exec_driver_sql(f"INSERT INTO {table.name} ({names}) VALUES ({marks})", values)
+
+
+def _stored(column: Column[Any], values: list[Any], dialect: Dialect) -> list[Any]:
+    """A column's values as the driver takes them."""
+    if isinstance(column.type, JSON):
+        return [None if value is None else json.dumps(value) for value in values]
+    if isinstance(column.type, UtcTime):
+        convert = column.type.dialect_impl(dialect).bind_processor(dialect)
+        assert convert is not None
+        return list(map(cache(convert), values))
+    return values

@@ -74,7 +74,10 @@ def postgresql_engine(url: URL, application_name: str) -> Engine:
         connection.execute(
             f"SET lock_timeout = '{LOCK_SECONDS}s';"
             f"SET idle_in_transaction_session_timeout = '{ABANDONED_SECONDS}s';"
-            "SET jit = off;"
+            # Every query has its index. Left alone, the planner would scan a table of up to some
+            # hundred thousand orders to find a thousand ids.
+            "SET enable_seqscan = off; SET enable_bitmapscan = off;"
+            "SET random_page_cost = 1.1; SET jit = off;"
             "SELECT set_config('synchronous_commit', 'on', false)"
             " WHERE current_setting('synchronous_commit') = 'off'"
         )

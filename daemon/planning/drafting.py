@@ -10,6 +10,7 @@ from daemon.messages.publishing import sequence_published, slot_of
 from daemon.planning.units import order_of
 from daemon.planning.window import Placements, Window
 from solver import Problem, Solution
+from solver.live import assess
 from solver.verifier import level_cost
 from storage.outbox import Outgoing
 from storage.records import Line, Placement, Revision
@@ -81,8 +82,11 @@ def _text_length(placed: Placement) -> int:
 def _assessed(proposal: Proposal) -> tuple[Problem, Solution]:
     """A solver's bounds say nothing about a cut or shifted sequence, so it gets new ones."""
     problem, slots = proposal.window.as_problem(proposal.placements)
-    cost = level_cost(problem, slots)
-    return problem, Solution(tuple(slots), "feasible", cost, 0.0, 0, proposal.seconds)
+    if proposal.window.hard_violations(proposal.placements):
+        # Frozen slots that break a changed rule: what is proven of valid sequences does not apply.
+        cost = level_cost(problem, slots)
+        return problem, Solution(tuple(slots), "feasible", cost, 0.0, 0, proposal.seconds)
+    return problem, assess(problem, slots, proposal.seconds)
 
 
 def _draft_one(line: Line, number: int, proposal: Proposal, now: datetime) -> Draft:

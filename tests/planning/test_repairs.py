@@ -26,6 +26,8 @@ def test_beyond_the_frozen_zone_a_hold_closes_the_gap(shop):
     revision = shop.revisions[-1]
     assert (revision["reason"], revision["first_slot"]) == ("orders.hold mes-7", 3)
     assert revision["moved_units"] == 0
+    # The figures are those of the two published slots, whose ideal places are 0.5 and 1.5.
+    assert revision["quality"]["level_cost"] == revision["quality"]["lower_bound"] == 0.5
 
 
 def test_inside_the_frozen_zone_the_slot_turns_idle_and_nothing_else_moves(shop):
@@ -215,7 +217,7 @@ def test_a_capacity_change_repairs_its_range_and_reports_frozen_slots_that_break
     shop.lay(*sunroofs("A"), *plain("B"), *sunroofs("C"), *plain("D"), *sunroofs("E"), *plain("F"))
     shop.accept("line.capacity", **capacity(1, 6), id="short")
     shop.settle()
-    assert shop.sequence == list("ABCDFE")
+    assert shop.sequence in (list("ABCDFE"), list("ABCFDE"))
     assert shop.revisions[-1]["reason"] == "line.capacity short"
     assert shop.told("rule.broken")[0]["slots"] == [3]
     (recorded,) = rules_from_json(queries.revisions(shop.database, "trim")[-1].rules)

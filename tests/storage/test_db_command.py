@@ -121,7 +121,7 @@ def test_a_filled_database_of_each_release_opens_and_carries_on(
     """The files in releases/ are never edited. Each release adds a dump of its own."""
     path = tmp_path / "release.db"
     with closing(sqlite3.connect(path)) as connection:
-        connection.executescript(release.read_text())
+        connection.executescript(release.read_text(encoding="utf-8"))
         first = "SELECT body, reply FROM messages ORDER BY key"
         body, reply = connection.execute(first).fetchone()
     url = f"sqlite:///{path}"
