@@ -30,6 +30,17 @@ def violations(problem: Problem, slots: Slots) -> list[Violation]:
     ]
 
 
+def soft_scores(problem: Problem, slots: Slots) -> dict[int, int]:
+    """The sum of the violations at each priority, the highest priority first."""
+    placed = problem.units_in(slots)
+    scores: Counter[int] = Counter()
+    for rule in problem.rules:
+        if rule.priority is not None:
+            found = rule.violations(problem.earlier, placed, problem.first_slot)
+            scores[rule.priority] += sum(violation.amount for violation in found)
+    return dict(sorted(scores.items()))
+
+
 def verify(problem: Problem, solution: Solution) -> list[str]:
     """What is wrong with a solution. Only one without faults may be published."""
     slots = solution.slots

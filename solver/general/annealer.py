@@ -1,27 +1,39 @@
 """One line under annealing, behind a plain Python face."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
+from solver.arrays import Integers
 from solver.general.catalogue import Catalogue, Score, Term
 from solver.general.kernels.annealing import Record, anneal
 from solver.general.kernels.levelling import level_table
 from solver.general.kernels.pricing import priced
-from solver.rules.primitives import Automaton, Deadlines, Integers, Windows
+from solver.rules.primitives import Automaton, Deadlines, Windows
 
 STEPS_PER_WORK = 2e8
 """The kernels count their steps. About this many take one core a second."""
 
 
+class Climate(NamedTuple):
+    """A move that adds 1 at weight w is accepted with the chance exp(-w)."""
+
+    weights: Sequence[float]
+    """One for each level that is heeded. Those that are LOCKED come first."""
+    level_weight: float = 0.0
+    focus: int = 33
+    """How many of 100 moves start at a violation. With 100 the rest of the line is left alone."""
+
+
 class Annealer:
     def __init__(
-        self, catalogue: Catalogue, terms: Sequence[Term], line: Integers, seed: int
+        self, catalogue: Catalogue, terms: Sequence[Term], line: Integers, seed: Sequence[int]
     ) -> None:
         self._terms = terms
         self._state = priced(terms, catalogue.level_count, len(catalogue.models), line)
         self._levelling = level_table(catalogue, len(line))
-        self._dice = np.random.SeedSequence(abs(seed)).generate_state(1, np.uint64)
+        self._dice = np.random.SeedSequence(seed).generate_state(1, np.uint64)
         self.moves = 0
         self.restart(line, 1)
 
@@ -30,16 +42,17 @@ class Annealer:
         self._state.line[:] = line
         self._record = Record(line.astype(np.int64), np.full(level_count + 1, np.inf))
         terms = [term for term in self._terms if term.level < level_count]
-        self._kins = _kins(terms, self._levelling.variants)
+        self._kins = _kins(terms, self._levelling.chains)
 
-    def run(self, weights: Sequence[float], level_weight: float, work: float) -> float:
-        """A rise of 1 at weight w is accepted with the chance exp(-w). Returns the work done."""
+    def run(self, climate: Climate, work: float) -> float:
+        """Returns the work done."""
         moves, steps = anneal(
             self._state,
             self._levelling,
             self._kins,
-            np.array(weights, dtype=np.float64),
-            float(level_weight),
+            np.array(climate.weights, dtype=np.float64),
+            float(climate.level_weight),
+            climate.focus,
             int(work * STEPS_PER_WORK),
             self._dice,
             self._record,
@@ -66,7 +79,7 @@ class Annealer:
         return tuple(self._record.score.tolist())
 
 
-def _kins(terms: Sequence[Term], variants: Integers) -> Integers:
+def _kins(terms: Sequence[Term], chains: Integers) -> Integers:
     """Ways to sort the models: as each automaton does, as each level does, and as all do."""
     columns: dict[int, list[Integers]] = {}
     for term in terms:
@@ -78,6 +91,6 @@ def _kins(terms: Sequence[Term], variants: Integers) -> Integers:
         columns.setdefault(term.level, []).append(column)
     ways = [[term.primitive.letters] for term in terms if isinstance(term.primitive, Automaton)]
     ways += columns.values()
-    ways.append([column for own in columns.values() for column in own] or [variants])
+    ways.append([column for own in columns.values() for column in own] or [chains])
     rows = (np.unique(np.array(way), axis=1, return_inverse=True)[1].ravel() for way in ways)
     return np.array(list({row.tobytes(): row for row in rows}.values()))

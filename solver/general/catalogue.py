@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from solver.arrays import Floats, Integers
 from solver.problem import Problem, Slots
 from solver.rules.base import Rule
-from solver.rules.primitives import UNGATED, Horizon, Integers, Primitive, Windows
+from solver.rules.primitives import UNGATED, Horizon, Primitive, Windows
 from solver.unit import Unit
 
 HARD = 0
@@ -26,29 +27,45 @@ class Term:
 
 
 class Catalogue:
-    """Demands of one variant that no rule tells apart share a model. The last model is idle."""
+    """Units that no rule tells apart share a model. The last model is the idle slot.
 
-    def __init__(self, problem: Problem) -> None:
+    For the level cost, units form chains that take their ideal slots in order. Variants that all
+    rules treat alike make one chain; a variant that some rule splits is a chain of its own.
+    """
+
+    def __init__(self, problem: Problem, *, levelled: bool = True) -> None:
         self.problem = problem
-        groups: dict[Hashable, list[int]] = {}
+        variants: dict[Hashable, list[int]] = {}
+        traits: dict[int, Hashable] = {}
         for index, demand in enumerate(problem.demands):
             if demand.quantity:
-                traits = tuple(rule.trait(demand.unit) for rule in problem.rules)
-                groups.setdefault((problem.variant_of(demand.unit), traits), []).append(index)
-        self.demands = list(groups.values())
-        units = [problem.demands[own[0]].unit for own in self.demands]
-        self.models: list[Unit | None] = [*units, None]
-        self.idle = len(units)
+                traits[index] = tuple(rule.trait(demand.unit) for rule in problem.rules)
+                variant = problem.variant_of(demand.unit) if levelled else traits[index]
+                variants.setdefault(variant, []).append(index)
+        chains: dict[Hashable, list[tuple[float, int]]] = {}
+        for variant, own in variants.items():
+            units = [index for index in own for _ in range(problem.demands[index].quantity)]
+            alike = len({traits[index] for index in own}) == 1
+            chain = chains.setdefault((alike, traits[own[0]] if alike else variant), [])
+            chain += [((rank + 0.5) / len(units), index) for rank, index in enumerate(units)]
+        models: dict[tuple[int, Hashable], list[int]] = {}
+        for number, chain in enumerate(chains.values()):
+            chain.sort()
+            for _, index in chain:
+                models.setdefault((number, traits[index]), []).append(index)
+
+        self.demands = list(models.values())
+        """For each model, the demand of each of its units in the order of their slots."""
+        self.models = problem.units_in([*(own[0] for own in self.demands), None])
+        self.idle = len(models)
         self.model_of_demand = {
             index: model for model, own in enumerate(self.demands) for index in own
         }
-        quantities = [sum(problem.demands[index].quantity for index in own) for own in self.demands]
-        self.quantities = np.array([*quantities, 0])
-        numbers: dict[Hashable, int] = {}
-        variants = [numbers.setdefault(problem.variant_of(unit), len(numbers)) for unit in units]
-        self.variants = np.array([*variants, len(numbers)])
-        """Each model's variant. Idle slots have the last one, which costs nothing."""
-        self.variant_sizes = np.bincount(self.variants, self.quantities).astype(np.int64)[:-1]
+        self.quantities = np.array([*map(len, self.demands), 0])
+        self.chains = np.array([*(chain for chain, _ in models), len(chains)])
+        """Each model's chain. Idle slots have the last one, which costs nothing."""
+        self.first_units = np.cumsum([0, *map(len, chains.values())])
+        self._shares = np.array([share for chain in chains.values() for share, _ in chain])
         self.priorities = sorted({rule.priority for rule in problem.rules if rule.priority})
         self.level_count = 1 + len(self.priorities)
 
@@ -79,16 +96,14 @@ class Catalogue:
     def level_of(self, rule: Rule) -> int:
         return HARD if rule.priority is None else 1 + self.priorities.index(rule.priority)
 
-    def ideals(self, slot_count: int) -> np.typing.NDArray[np.float64]:
-        """Where each unit would like to be, counted from slot 0, variant after variant."""
-        sizes = np.repeat(self.variant_sizes, self.variant_sizes)
-        ranks = np.arange(len(sizes)) - np.repeat(self.variant_sizes.cumsum(), self.variant_sizes)
-        return np.asarray((ranks + sizes + 0.5) * slot_count / sizes - 1)
+    def ideals(self, slot_count: int) -> Floats:
+        """Where each unit would like to be, counted from slot 0, chain after chain."""
+        return np.asarray(self._shares * slot_count - 1)
 
-    def level_cost(self, line: Integers) -> np.typing.NDArray[np.float64]:
+    def level_cost(self, line: Integers) -> Floats:
         """Of one line, or of each row of a matrix."""
         ideals = self.ideals(line.shape[-1])
-        places = np.argsort(self.variants[line], axis=-1, kind="stable")[..., : len(ideals)]
+        places = np.argsort(self.chains[line], axis=-1, kind="stable")[..., : len(ideals)]
         return np.asarray(((places - ideals) ** 2).sum(axis=-1))
 
     def score(self, terms: Iterable[Term], line: Integers) -> Score:
@@ -102,12 +117,8 @@ class Catalogue:
         return np.array(models, dtype=np.int64)
 
     def slots(self, line: Integers) -> tuple[int | None, ...]:
-        """The demands of one model get its slots in the order in which they are listed."""
-        demands = self.problem.demands
-        waiting = [
-            iter([index for index in own for _ in range(demands[index].quantity)])
-            for own in self.demands
-        ]
+        """Demands that nothing tells apart get their slots in the order in which they are listed."""
+        waiting = list(map(iter, self.demands))
         return tuple(
             None if model == self.idle else next(waiting[model]) for model in line.tolist()
         )

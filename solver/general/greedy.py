@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from solver.arrays import Integers
 from solver.general.catalogue import HARD, Catalogue, Term
-from solver.rules.primitives import UNGATED, Automaton, Deadlines, Integers, Windows
+from solver.rules.primitives import UNGATED, Automaton, Deadlines, Windows
 
 _BREACH = 1e15
 """Outweighs all that is not a hard rule."""
@@ -69,13 +70,13 @@ def greedy_line(
     states = [0] * len(machines)
     allowances = [machine.allowance for machine, _ in machines]
     due = _latest_starts(terms, left, pace)
-    sizes = np.r_[catalogue.variant_sizes, 1][catalogue.variants]
-    placed = np.zeros(len(left))
+    ideals = np.r_[catalogue.ideals(pace), 0]
+    next_units = catalogue.first_units[catalogue.chains]
     units_left, line = int(left.sum()), list[int]()
     for slot in range(slot_count):
         if not units_left:
             break
-        ideal = (placed + 0.5) * pace / sizes - left / (left.max() + 1.0) / 1000
+        ideal = ideals[next_units] - left / (catalogue.quantities + 1.0) / 1000
         costs = np.where(due <= slot + 1, (due - slot - 2) * 1e3 * _BATCH, ideal)
         slots_left = max(pace - slot, units_left)
         costs += np.array([watch.wish(slot, slots_left) for watch in watches]) @ selected
@@ -100,7 +101,7 @@ def greedy_line(
         if model != catalogue.idle:
             left[model] -= 1
             units_left -= 1
-            placed += catalogue.variants == catalogue.variants[model]
+            next_units += catalogue.chains == catalogue.chains[model]
     return np.array(line, dtype=np.int64)
 
 

@@ -87,12 +87,31 @@ class Rule(ABC):
         """H and N, if the rule is hard and says just "at most H of `units` in any N slots"."""
         return None
 
+    def nearest_ratio(self) -> tuple[int, int] | None:
+        """H and N of a plain ratio that is much like the rule, to lead a search."""
+        return self.plain_ratio()
+
+    def implies_nearest_ratio(self) -> bool:
+        return self.plain_ratio() is not None
+
+    def bars_from(self) -> int | None:
+        """The slot from which the rule allows none of its units ever again."""
+        return None
+
+    def last_change(self) -> int:
+        """The highest slot that the rule names."""
+        return self.to_slot or self.from_slot or 1
+
     def options_read(self) -> frozenset[str]:
         return self.units.options_read()
 
     def trait(self, unit: Unit) -> Hashable:
         """All that the rule sees of a unit: those with equal traits can trade places."""
         return self.units.matches(unit)
+
+    def concerns(self, unit: Unit) -> bool:
+        """Whether the unit can have a part in a violation."""
+        return self.trait(unit) is not None and self.units.matches(unit)
 
     def stretches(
         self, earlier: Sequence[Unit | None], first_slot: int, slot_count: int

@@ -8,7 +8,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solver.rules.primitives import UNGATED, UNLIMITED, Flags, Windows
+from solver.arrays import Flags
+from solver.rules.primitives import UNGATED, UNLIMITED, Windows
 
 _SWEEPS = 40
 """Stopping early leaves a bound that is weaker, but true."""
@@ -20,7 +21,12 @@ Edge = tuple[int, int, int]
 @dataclass(frozen=True)
 class Capacity:
     least: int
-    most: int
+    most_by_slot: list[int]
+    """How many fit into the first so many slots."""
+
+    @property
+    def most(self) -> int:
+        return self.most_by_slot[-1]
 
 
 def implied(windows: Windows, sort: Flags) -> Windows | None:
@@ -30,7 +36,7 @@ def implied(windows: Windows, sort: Flags) -> Windows | None:
     own, lengths = windows.selected, windows.ends - starts
     least, most = np.zeros_like(starts), np.full_like(starts, UNLIMITED)
     if not (sort & ~own).any():
-        most = np.where(windows.gates == UNGATED, windows.most, np.maximum(windows.most, 0))
+        most = np.maximum(windows.most, 0)
     if not (own & ~sort).any():
         least = windows.least
     if not (own & sort).any():
@@ -54,7 +60,7 @@ def capacity(limits: Iterable[Windows | None], slot_count: int) -> Capacity | No
     edges = sorted(forward) + sorted(backward, reverse=True)
     from_start = _distances(edges, slot_count, 0)
     from_end = from_start and _distances(edges, slot_count, slot_count)
-    return Capacity(-from_end[0], from_start[-1]) if from_start and from_end else None
+    return Capacity(-from_end[0], from_start) if from_start and from_end else None
 
 
 def _distances(edges: list[Edge], slot_count: int, origin: int) -> list[int] | None:

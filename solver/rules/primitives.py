@@ -9,14 +9,13 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from solver.arrays import Flags, Integers
 from solver.rules.selector import Selector
 from solver.rules.stretch import Stretch
 from solver.unit import Unit
 
-Integers = NDArray[np.int64]
-Flags = NDArray[np.bool_]
 State = TypeVar("State", bound=Hashable)
 Letter = TypeVar("Letter", bound=Hashable)
 

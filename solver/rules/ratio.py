@@ -69,6 +69,22 @@ class Ratio(Rule):
         plain = self.hard and not (self.ranged or self.at_least or self.changes)
         return (self.at_most, self.of) if plain and self.at_most else None
 
+    def nearest_ratio(self) -> tuple[int, int] | None:
+        return (self.at_most, self.of) if self.at_most and not self.ranged else None
+
+    def implies_nearest_ratio(self) -> bool:
+        if not (self.hard and self.at_most) or self.ranged:
+            return False
+        return all(each.at_most <= self.at_most and each.of >= self.of for each in self.changes)
+
+    def bars_from(self) -> int | None:
+        if self.at_most != 0 or self.to_slot is not None:
+            return None
+        return max([self.from_slot or 1, *(change.to_slot + 1 for change in self.changes)])
+
+    def last_change(self) -> int:
+        return max([super().last_change(), *(change.to_slot for change in self.changes)])
+
     def reach_back(self, first_slot: int) -> int:
         return max([self.of, *(change.of for change in self.changes)]) - 1
 

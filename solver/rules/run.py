@@ -88,6 +88,14 @@ class Run(Rule):
                 return
             most = None
 
+        sorts = [self.trait(unit) for unit in horizon.models]
+        supply: Counter[str | None] = Counter()
+        for sort, quantity in zip(sorts, horizon.quantities.tolist(), strict=True):
+            supply[sort] += quantity
+        # Lengths are counted only as far as they can matter, which keeps the states few.
+        totals = supply + Counter(held)
+        longest = {sort: most if most and totals[sort] > most else least for sort in sorts + held}
+
         def shortfall(state: State) -> int:
             sort, length, needed = state
             return 0 if sort is None else max(needed - length, 0)
@@ -96,12 +104,10 @@ class Run(Rule):
             current, length, needed = state
             if sort is None or sort != current:
                 return (sort, 1, least), shortfall(state)
-            return (sort, min(length + 1, most or least), needed), int(length == most)
+            return (sort, min(length + 1, longest[sort]), needed), int(length == most)
 
-        sorts = [self.trait(unit) for unit in horizon.models]
         initial: State = (None, 1, least)
         if held and held[-1] is not None:
-            length = min(len(list(next(groupby(reversed(held)))[1])), most or least)
-            supply = int(horizon.quantities[[sort == held[-1] for sort in sorts]].sum())
-            initial = (held[-1], length, min(least, length + min(supply, len(stretch))))
+            length = min(len(list(next(groupby(reversed(held)))[1])), longest[held[-1]])
+            initial = (held[-1], length, min(least, length + min(supply[held[-1]], len(stretch))))
         yield Automaton.explore(stretch, sorts, initial, step, closing=shortfall)

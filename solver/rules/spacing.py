@@ -24,7 +24,10 @@ class Spacing(Rule):
         self.require_between(1, LARGEST, "at_least")
 
     def plain_ratio(self) -> tuple[int, int] | None:
-        return (1, self.at_least + 1) if self.hard and not self.ranged else None
+        return self.nearest_ratio() if self.hard else None
+
+    def nearest_ratio(self) -> tuple[int, int] | None:
+        return None if self.ranged else (1, self.at_least + 1)
 
     def reach_back(self, first_slot: int) -> int:
         return self.at_least

@@ -29,6 +29,9 @@ class Succession(Rule):
     def trait(self, unit: Unit | None) -> tuple[bool, bool]:
         return self.units.matches(unit), self.not_after.matches(unit)
 
+    def concerns(self, unit: Unit) -> bool:
+        return any(self.trait(unit))
+
     def reach_back(self, first_slot: int) -> int:
         return 1
 

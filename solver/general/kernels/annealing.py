@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from solver.compiled import Floats, Integers
+from solver.arrays import Floats, Integers
 from solver.general.kernels.compiling import entry, step
 from solver.general.kernels.levelling import (
     LevelTable,
@@ -32,8 +32,8 @@ class Record(NamedTuple):
 
 @step
 def _start_levelling(table: LevelTable, line: Integers) -> float:
-    for variant in range(len(table.cursors)):
-        table.cursors[variant] = table.first_units[variant]
+    for chain in range(len(table.cursors)):
+        table.cursors[chain] = table.first_units[chain]
     renumber(table, line, 0, len(line))
     cost = 0.0
     for slot in range(len(line)):
@@ -89,6 +89,7 @@ def anneal(
     kins: Integers,
     weights: Floats,
     level_weight: float,
+    focus: int,
     work_limit: int,
     dice: Dice,
     record: Record,
@@ -103,9 +104,10 @@ def anneal(
     level_cost = _start_levelling(levelling, line) if levels else 0.0
     _note(state, level_cost, record)
     reach = min(_NEAR, len(line) - 1) if levels else len(line)
-    moves = work = 0
+    moves, work = 0, len(line) * (1 + state.first_terms[level_count])
+    work_limit += work
     while work < work_limit:
-        move = propose(state, level_count, kins, reach, dice)
+        move = propose(state, level_count, kins, reach, focus, dice)
         work += _WORK_PER_PROPOSAL
         if move.end <= move.first:
             continue
@@ -126,6 +128,8 @@ def anneal(
                 renumber(levelling, line, move.first, move.end)
             level_cost += rise
             _note(state, level_cost, record)
+            if focus == 100 and not state.costs[level_count - 1]:
+                break
     return moves, work
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.compiled import Integers
+from solver.arrays import Integers
 from solver.general.kernels.compiling import step
 from solver.general.kernels.move import Move, is_swap, new_head, new_middle
 from solver.rules.primitives import Automaton

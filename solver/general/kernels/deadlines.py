@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.compiled import Integers
+from solver.arrays import Integers
 from solver.general.kernels.compiling import step
 from solver.general.kernels.move import Move, keeps_middle, source_of
 from solver.rules.primitives import Deadlines

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.compiled import Integers
+from solver.arrays import Integers
 from solver.general.catalogue import Term
 from solver.general.kernels.automata import (
     AutomatonTable,

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.compiled import Integers
+from solver.arrays import Integers
 from solver.general.kernels import automata, windows
 from solver.general.kernels.compiling import step
 from solver.general.kernels.deadlines import lateness
@@ -27,14 +27,17 @@ def draw(dice: Dice, count: int) -> int:
 
 @step
 def _troubled_slot(state: Priced, level_count: int, dice: Dice) -> int:
-    """A slot that some term pays for, if the term drawn pays at all."""
+    """A slot that some term pays for, if any does."""
     slot = draw(dice, len(state.line))
     if not state.first_terms[level_count]:
         return slot
-    term = state.terms[draw(dice, state.first_terms[level_count])]
-    for _ in range(3):
-        if not term[COST]:
-            term = state.terms[draw(dice, state.first_terms[level_count])]
+    term_count = state.first_terms[level_count]
+    number = draw(dice, term_count)
+    for _ in range(min(term_count, _SCAN)):
+        if state.terms[number, COST]:
+            break
+        number = number + 1 if number + 1 < term_count else 0
+    term = state.terms[number]
     row = term[ROW]
     if not term[COST]:
         return slot
@@ -85,14 +88,19 @@ def _block(line: Integers, kin: Integers, slot: int, shape: int, length: int) ->
 
 
 @step
-def propose(state: Priced, level_count: int, kins: Integers, reach: int, dice: Dice) -> Move:
+def propose(
+    state: Priced, level_count: int, kins: Integers, reach: int, focus: int, dice: Dice
+) -> Move:
     """A move, or one of no slots. Only swaps span much more than `reach`.
 
+    Of 100 moves, `focus` start at a violation.
     Each row of `kins` sorts the models into those that some terms cannot tell apart.
     """
     line, slot_count = state.line, len(state.line)
     sort, kin = draw(dice, 100), kins[draw(dice, len(kins))]
-    one = _troubled_slot(state, level_count, dice) if draw(dice, 3) == 0 else draw(dice, slot_count)
+    one = draw(dice, slot_count)
+    if draw(dice, 100) < focus:
+        one = _troubled_slot(state, level_count, dice)
     span = min(2 << draw(dice, 12), slot_count) if reach >= slot_count else 2 << draw(dice, 4)
     if sort < _SWAP and reach < slot_count and draw(dice, 3) == 0:
         span = min(span << draw(dice, 8), slot_count)

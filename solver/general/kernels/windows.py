@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.compiled import Integers
+from solver.arrays import Integers
 from solver.general.kernels.compiling import step
 from solver.general.kernels.move import Move, keeps_middle, new_head, new_middle
 from solver.rules.primitives import UNGATED, Windows

@@ -1,0 +1,79 @@
+"""A valid sequence at once, where one greedy pass can find it. No compiled code is loaded."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from solver.arrays import Integers
+from solver.budget import Budget
+from solver.general.catalogue import HARD, Catalogue
+from solver.general.counting import MOST_IDLE_SLOTS, count
+from solver.general.greedy import greedy_line
+from solver.general.incumbent import Incumbent
+from solver.problem import Problem
+from solver.reasons.conflict import proven_block, unproven_block
+from solver.reasons.load import rule_loads
+from solver.rules.base import Rule
+from solver.solution import Solution
+
+_WORK_ON_REASONS = 0.3
+
+
+def first_sequence(problem: Problem) -> Solution:
+    """Hard maximums alone never make it raise BlockedError; minimums and due slots can."""
+    incumbent = start(problem, Budget(_WORK_ON_REASONS, counts_work=True))
+    if incumbent.line is None:
+        hard = [rule for rule in problem.rules if rule.hard]
+        raise unproven_block(problem, incumbent.broken or hard, "one greedy pass was not enough")
+    return incumbent.solution()
+
+
+def start(problem: Problem, budget: Budget) -> Incumbent:
+    """The bound from counting, and the greedy line if it is valid."""
+    catalogue = Catalogue(problem)
+    counted = count(
+        Catalogue(replace(problem, rules=[r for r in problem.rules if r.hard]), levelled=False)
+    )
+    if counted.refutation:
+        raise proven_block(problem, counted.refutation, reasons_budget(budget))
+    if counted.fewest_slots > problem.unit_count + MOST_IDLE_SLOTS:
+        overloaded = [load.rule for load in rule_loads(problem) if not load.fits]
+        hard = [rule for rule in problem.rules if rule.hard]
+        rules = [rule for rule in hard if rule.name in overloaded] or hard
+        raise unproven_block(problem, rules, f"it would take over {MOST_IDLE_SLOTS} idle slots")
+    incumbent = Incumbent(catalogue, counted.fewest_slots, budget)
+    if (line := _greedy(catalogue, counted.fewest_slots)) is not None:
+        incumbent.offer(line)
+    return incumbent
+
+
+def reasons_budget(budget: Budget) -> Budget:
+    """A blocked horizon is worth a short explanation even when the time is up."""
+    return Budget(min(max(budget.left, 0.25), 2.0), counts_work=budget.counts_work)
+
+
+def _greedy(catalogue: Catalogue, pace: int) -> Integers | None:
+    problem = catalogue.problem
+    longest = problem.unit_count + MOST_IDLE_SLOTS
+    rules = [rule for rule in problem.rules if catalogue.level_of(rule) <= HARD + 1]
+    slot_count = pace
+    while True:
+        terms = catalogue.terms(slot_count, rules)
+        line = greedy_line(catalogue, terms, slot_count, pace, may_idle=problem.allow_idle)
+        if (line != catalogue.idle).sum() == problem.unit_count:
+            return line
+        # Waiting helps only until every window has emptied and every range has passed.
+        waited = len(line) - 1 - max(np.flatnonzero(line != catalogue.idle), default=-1)
+        patience = max(_longest_wait(rule, problem.first_slot) for rule in rules if rule.hard)
+        if slot_count == longest or waited > patience:
+            return None
+        slot_count = min(2 * slot_count + 8, longest)
+
+
+def _longest_wait(rule: Rule, first_slot: int) -> int:
+    return (
+        rule.reach_back(first_slot)
+        + (rule.every or 0)
+        + max(0, rule.last_change() - first_slot)
+        + 1
+    )

@@ -1,0 +1,112 @@
+"""A start, and bounds, from the search for plain ratio rules, which levels far better."""
+
+from collections.abc import Sequence
+
+from solver.arrays import Integers
+from solver.budget import Budget
+from solver.general.catalogue import Catalogue
+from solver.general.counting import MOST_IDLE_SLOTS
+from solver.general.crew import Workshop
+from solver.general.incumbent import Incumbent
+from solver.general.shortening import mend, resized
+from solver.level.greedy import complete
+from solver.level.mix import mix_of
+from solver.level.record import Record
+from solver.level.search import improve
+from solver.problem import Problem, VariantKey
+from solver.rules.base import Rule
+from solver.rules.ratio import Ratio
+from solver.rules.selector import Selector
+from solver.solution import Solution
+from solver.unit import Demand, Unit
+
+_SHARE = 0.45
+_SHARE_BEFORE_OTHER_AIMS = 0.1
+"""Soft rules that the guide cannot follow will undo most of its levelling."""
+_SHARE_FOR_MENDING = 0.1
+
+
+def follow_guide(workshop: Workshop, incumbent: Incumbent) -> Integers | None:
+    """Offer the guide's line, mended. Returns it even if it is not valid yet."""
+    catalogue, budget = incumbent.catalogue, workshop.budget
+    variants = _units_by_variant(catalogue.problem)
+    usable = [rule for rule in catalogue.problem.rules if _can_guide(rule, catalogue, variants)]
+    hard = [rule for rule in usable if rule.hard]
+    soft = [rule for rule in catalogue.problem.rules if not rule.hard]
+    fit = not any(incumbent.floors(incumbent.fewest_slots))
+    attempts = [(hard, _SHARE_BEFORE_OTHER_AIMS if len(soft) > len(usable) - len(hard) else _SHARE)]
+    if soft and fit and all(rule in usable for rule in soft):
+        attempts.insert(0, (usable, _SHARE * 0.8))
+    line = None
+    for rules, share in attempts:
+        if not rules or budget.exhausted:
+            break
+        solution = _solve_plain(catalogue.problem, variants, rules, budget, share)
+        if solution is None:
+            continue
+        if all(rule.implies_nearest_ratio() for rule in rules):
+            fewest = catalogue.problem.unit_count + solution.idle_lower_bound
+            incumbent.fewest_slots = max(incumbent.fewest_slots, fewest)
+            incumbent.raise_level_bound(len(solution.slots), solution.lower_bound)
+        waiting = [iter(units) for units in variants]
+        line = catalogue.line([None if v is None else next(waiting[v]) for v in solution.slots])
+        fits = len(line) <= incumbent.fewest_slots
+        if len(line) < incumbent.fewest_slots or not catalogue.problem.allow_idle or rules != hard:
+            length = (
+                incumbent.fewest_slots
+                if catalogue.problem.allow_idle
+                else catalogue.problem.unit_count
+            )
+            line = resized(line, catalogue.idle, length)
+        line = mend(workshop, catalogue, line, budget.left * _SHARE_FOR_MENDING)
+        incumbent.offer(line)
+        if fits:
+            break
+    return line
+
+
+def _units_by_variant(problem: Problem) -> list[list[int]]:
+    """The demand of each unit: within a variant evenly mixed, unless lateness counts."""
+    heeds_due = any(rule.kind == "lateness" for rule in problem.rules)
+    variants: dict[VariantKey, list[tuple[float, float, int]]] = {}
+    for index, demand in enumerate(problem.demands):
+        due = demand.unit.due_slot if heeds_due else None
+        for rank in range(demand.quantity):
+            place = (float("inf") if due is None else due, (rank + 0.5) / demand.quantity, index)
+            variants.setdefault(problem.variant_of(demand.unit), []).append(place)
+    return [[index for *_, index in sorted(units)] for units in variants.values()]
+
+
+def _can_guide(rule: Rule, catalogue: Catalogue, variants: list[list[int]]) -> bool:
+    if rule.nearest_ratio() is None:
+        return False
+    selected = catalogue.horizon(0).selected(rule.units)
+    return all(len(set(selected[catalogue.line(units)])) == 1 for units in variants)
+
+
+def _solve_plain(
+    problem: Problem, variants: list[list[int]], rules: Sequence[Rule], budget: Budget, share: float
+) -> Solution | None:
+    """Each rule becomes an option of its own, and each variant keeps apart from the others."""
+
+    def plain(unit: Unit, variant: int = 0) -> Unit:
+        options = {str(number) for number, rule in enumerate(rules) if rule.units.matches(unit)}
+        return Unit(str(variant), options)
+
+    ratios = [
+        Ratio(name=rule.name, units=Selector(option=str(number)), at_most=ratio[0], of=ratio[1])
+        for number, rule in enumerate(rules)
+        if (ratio := rule.nearest_ratio())
+    ]
+    demands = [
+        Demand(plain(problem.demands[units[0]].unit, variant), len(units))
+        for variant, units in enumerate(variants)
+    ]
+    earlier = [unit and plain(unit) for unit in problem.earlier]
+    mix = mix_of(Problem(demands, ratios, earlier, problem.first_slot))
+    if mix is None or mix.fewest_slots > mix.unit_count + MOST_IDLE_SLOTS:
+        return None
+    portion = budget.portion(budget.left * share)
+    record = Record(mix, complete(mix), portion, None)
+    improve(record, portion)
+    return record.solution()

@@ -1,0 +1,45 @@
+"""The hard windows of every kind in the master problem, for a bound on the level cost."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from solver.budget import Budget
+from solver.general.catalogue import HARD, Catalogue, Term
+from solver.general.incumbent import Incumbent
+from solver.level.master import Limit, linear_bounds
+from solver.rules.capacity import implied
+from solver.rules.primitives import UNLIMITED, Windows
+
+_MOST_ROWS = 12_000
+"""A larger programme would not finish a round in the time that it gets."""
+
+
+def raise_linear_bound(incumbent: Incumbent, budget: Budget) -> None:
+    """Rules that are not windows are left out, which only weakens the bound."""
+    assert incumbent.line is not None, "there is no valid line yet"
+    catalogue, slot_count = incumbent.catalogue, len(incumbent.line)
+    terms = [term for term in incumbent.terms(slot_count) if term.level == HARD and term.rule]
+    limits = [limit for term in terms for limit in _limits(catalogue, term)]
+    if not limits or len(limits) * slot_count > _MOST_ROWS:
+        return
+    counts, ideals = np.diff(catalogue.first_units), catalogue.ideals(slot_count)
+    for bound in linear_bounds(counts, ideals, slot_count, limits, budget):
+        incumbent.raise_level_bound(slot_count, bound)
+
+
+def _limits(catalogue: Catalogue, term: Term) -> Iterator[Limit]:
+    """The master knows chains, not models, and a rule may select only a part of a chain."""
+    if not isinstance(term.primitive, Windows):
+        return
+    if (windows := implied(term.primitive, term.primitive.selected)) is None:
+        return
+    some = np.bincount(catalogue.chains, windows.selected)[:-1] > 0
+    whole = np.bincount(catalogue.chains, ~windows.selected)[:-1] == 0
+    if (some == whole).all():
+        yield Limit(whole, windows.starts, windows.ends, windows.least, windows.most)
+        return
+    nothing = np.zeros_like(windows.least)
+    yield Limit(whole, windows.starts, windows.ends, nothing, windows.most)
+    if windows.least.any():
+        yield Limit(some, windows.starts, windows.ends, windows.least, nothing + UNLIMITED)

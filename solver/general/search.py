@@ -1,0 +1,106 @@
+"""Fewest idle slots, then each soft level, then the level cost, for any mix of rules."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+from solver.budget import Budget
+from solver.general.catalogue import HARD, Catalogue
+from solver.general.crew import Workshop
+from solver.general.exhaustive import enumerate_lines
+from solver.general.first import reasons_budget, start
+from solver.general.guide import follow_guide
+from solver.general.improving import Improver
+from solver.general.incumbent import Incumbent
+from solver.general.linear import raise_linear_bound
+from solver.general.shortening import find_valid, mend, packed_line, resized, shorten
+from solver.problem import Problem
+from solver.reasons.conflict import fewest_rules, proven_block, refute, unproven_block
+from solver.rules.base import Rule
+from solver.solution import BlockedError, Solution
+from solver.unit import Demand, Unit
+
+_FEW_UNITS = 14
+_CELLS = 30_000_000
+_SHARE_FOR_VALID = 0.85
+_SHARE_FOR_IDLE = 0.6
+_SHARE_FOR_BOUND = 0.1
+
+
+def search(
+    problem: Problem, budget: Budget, on_progress: Callable[[Solution], None] | None = None
+) -> Solution:
+    return search_counting_moves(problem, budget, on_progress)[0]
+
+
+def search_counting_moves(
+    problem: Problem, budget: Budget, on_progress: Callable[[Solution], None] | None = None
+) -> tuple[Solution, int]:
+    incumbent = start(problem, budget)
+    incumbent.on_progress = on_progress
+    incumbent.report()
+    with ThreadPoolExecutor(budget.threads) as pool:
+        workshop = Workshop(budget, pool)
+        if not incumbent.optimal and problem.unit_count <= _FEW_UNITS:
+            _enumerate(incumbent, budget)
+        if not incumbent.optimal:
+            _anneal(workshop, incumbent)
+    solution = incumbent.solution()
+    if on_progress:
+        on_progress(solution)
+    return solution, workshop.moves
+
+
+def warm_up() -> None:
+    catalogue = Catalogue(Problem([Demand(Unit("one")), Demand(Unit("other"))]))
+    with ThreadPoolExecutor(1) as pool:
+        mend(Workshop(Budget(1, counts_work=True), pool), catalogue, packed_line(catalogue), 1e-3)
+
+
+def _enumerate(incumbent: Incumbent, budget: Budget) -> None:
+    problem = incumbent.catalogue.problem
+    most_idle = None if problem.allow_idle else 0
+    known = incumbent.line
+    if known is not None:
+        most_idle = len(known) - problem.unit_count
+    found = enumerate_lines(incumbent.catalogue, most_idle, budget, cells=_CELLS)
+    if found.best is not None:
+        incumbent.settle(found.best)
+    elif found.refuted:
+        raise proven_block(problem, "every order of the units fails", reasons_budget(budget))
+    else:
+        incumbent.fewest_slots = max(incumbent.fewest_slots, found.fewest_slots)
+
+
+def _anneal(workshop: Workshop, incumbent: Incumbent) -> None:
+    budget, problem = workshop.budget, incumbent.catalogue.problem
+    if incumbent.line is None and (refutation := refute(problem, budget)):
+        raise proven_block(problem, refutation, reasons_budget(budget))
+    guide = follow_guide(workshop, incumbent)
+    if incumbent.line is None:
+        find_valid(workshop, incumbent, guide, budget.spent + budget.left * _SHARE_FOR_VALID)
+    if incumbent.line is None:
+        raise _give_up(workshop, incumbent)
+    shorten(workshop, incumbent, budget.spent + budget.left * _SHARE_FOR_IDLE)
+    if not (budget.exhausted or incumbent.optimal):
+        raise_linear_bound(incumbent, budget.portion(budget.left * _SHARE_FOR_BOUND))
+    if not budget.exhausted:
+        Improver(workshop, incumbent).run()
+
+
+def _give_up(workshop: Workshop, incumbent: Incumbent) -> BlockedError:
+    """Name the rules that short searches cannot meet even without the others."""
+    problem, budget = incumbent.catalogue.problem, workshop.budget
+    hard = [rule for rule in problem.rules if rule.hard]
+    effort = budget.left / (len(hard) + 2)
+
+    def still_fails(rules: Sequence[Rule]) -> bool:
+        catalogue = Catalogue(replace(problem, rules=rules), levelled=False)
+        line = resized(packed_line(catalogue), catalogue.idle, incumbent.fewest_slots)
+        line = mend(workshop, catalogue, line, effort)
+        return catalogue.score(catalogue.hard_terms(len(line)), line)[HARD] > 0
+
+    # Rules are dropped from the front, so those that were seen to break stay longest.
+    hard.sort(key=lambda rule: rule in incumbent.broken)
+    rules = fewest_rules(hard, still_fails, budget)
+    return unproven_block(problem, rules, "the search gave up, so one may exist")
