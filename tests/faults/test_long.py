@@ -87,7 +87,7 @@ def test_a_frozen_daemon_loses_its_line_and_cannot_commit_when_it_wakes(
         os.kill(solver, signal.SIGCONT)
     plant.submit(line)
     plant.check(line)
-    record_property("seconds", time.monotonic() - since)
+    record_property("served again after", f"{time.monotonic() - since:.0f} s")
     frozen.signal(signal.SIGCONT)
 
     assert frozen.wait_for("run.finished", line=line)["outcome"] in ("fenced", "stale")

@@ -1,5 +1,3 @@
-
-
 from tests.support.cable import Cable
 from tests.support.outages import check_recovery, submit_into_outage
 from tests.support.postgres import connect, fresh_database
