@@ -17,6 +17,11 @@ from storage.errors import DatabaseInUseError, DatabaseUnavailableError, Storage
 
 # Read-only standby, idle transaction ended by the server, privilege withdrawn, internal error.
 _SERVER_TROUBLE = ("25006", "25P03", "42501", "XX")
+# A reader locks no row, so it may take its time over a long plan.
+_SNAPSHOT = (
+    "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ;"
+    "SET LOCAL idle_in_transaction_session_timeout = '10min'"
+)
 
 
 class Database:
@@ -73,9 +78,7 @@ class Database:
     def read(self) -> Iterator[Connection]:
         """One consistent snapshot, which holds up no writer."""
         with self.connect() as connection, connection.begin():
-            connection.exec_driver_sql(
-                "BEGIN" if self.file else "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ"
-            )
+            connection.exec_driver_sql("BEGIN" if self.file else _SNAPSHOT)
             yield connection
 
     @contextmanager

@@ -16,7 +16,9 @@ from storage.tables import daemons, lines
 
 LIFETIME = timedelta(seconds=15)
 
-_SESSIONS = select(table("pg_stat_activity", column("application_name")))
+_SESSIONS = table(
+    "pg_stat_activity", *map(column, ("pid", "usename", "application_name", "backend_xid"))
+).c
 
 
 def renew(database: Database, line_names: Collection[str]) -> set[str]:
@@ -26,10 +28,7 @@ def renew(database: Database, line_names: Collection[str]) -> set[str]:
         _report(connection, me, line_names)
         # An SQLite file has one daemon, so whoever else is listed there is dead.
         live = {me: line_names} | ({} if database.file else living(connection))
-        gone = select(daemons.c.name).where(daemons.c.name.not_in(live))
-        connection.execute(
-            daemons.delete().where(daemons.c.name.in_(gone.with_for_update(skip_locked=True)))
-        )
+        _bury(connection, live)
         owners = {row.name: row.owner for row in connection.execute(select(lines))}
         for name in sorted(set(line_names) - set(owners)):
             line_rows.create(connection, name)
@@ -55,7 +54,7 @@ def living(connection: Connection) -> dict[str, Collection[str]]:
     )
     if connection.dialect.name == "postgresql":
         # A killed daemon's connections close at once, so nobody has to sit out its lease.
-        query = query.where(daemons.c.name.in_(_SESSIONS))
+        query = query.where(daemons.c.name.in_(select(_SESSIONS.application_name)))
     return {row.name: row.lines for row in connection.execute(query)}
 
 
@@ -83,6 +82,19 @@ def _report(connection: Connection, me: str, line_names: Collection[str]) -> Non
     report = {"lines": sorted(line_names), "seen_at": _clock(connection)}
     if not connection.execute(daemons.update().where(daemons.c.name == me), report).rowcount:
         connection.execute(daemons.insert(), {"name": me, **report})
+
+
+def _bury(connection: Connection, live: Collection[str]) -> None:
+    gone = select(daemons.c.name).where(daemons.c.name.not_in(live))
+    if connection.dialect.name == "postgresql":
+        # No timeout of the server frees the locks of a daemon that froze in mid-statement.
+        connection.execute(
+            select(func.pg_terminate_backend(_SESSIONS.pid))
+            .where(_SESSIONS.application_name.in_(gone), _SESSIONS.backend_xid.is_not(None))
+            .where(_SESSIONS.usename == func.current_user())
+        )
+    unlocked = gone.with_for_update(skip_locked=True)
+    connection.execute(daemons.delete().where(daemons.c.name.in_(unlocked)))
 
 
 def _hand_over(connection: Connection, name: str, old: str | None, new: str | None) -> bool:

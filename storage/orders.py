@@ -115,8 +115,9 @@ def waiting(connection: Connection, line: str) -> Waiting | None:
     return Waiting(min(ages), flushed is not None) if ages else None
 
 
-def has_open_units(connection: Connection, line: str, count: int) -> bool:
-    return (connection.scalar(_FRONT_UNITS, {"on_line": line, "most": count}) or 0) >= count
+def count_open_units(connection: Connection, line: str, up_to: int) -> int:
+    """Counting stops early, so that asking costs the same under any backlog."""
+    return min(up_to, connection.scalar(_FRONT_UNITS, {"on_line": line, "most": up_to}) or 0)
 
 
 def open_ids(connection: Connection, line: str) -> Sequence[str]:

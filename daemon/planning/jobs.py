@@ -57,6 +57,8 @@ class RepairJob:
     added: Mapping[str, int]
     """How many open units of each order the repair takes in."""
     needs_search: bool
+    last_broken_slot: int
+    """The last slot of `kept` that the changes leave in breach of a hard rule; 0 for none."""
     notices: Sequence[Notice]
 
 

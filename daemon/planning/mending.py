@@ -11,6 +11,7 @@ from daemon.planning.jobs import AMEND, CAPACITY, RULES, RUSH, RepairJob
 from daemon.planning.units import brought_up_to_date, free_numbers
 from daemon.planning.window import Placements, Window
 from solver import Demand
+from solver.rules.base import Violation
 from storage.records import Change, Line, Order, Placement
 
 SECONDS = 1.2
@@ -61,6 +62,7 @@ def repair_job(
     kept += [None] * (fixed - len(kept) if newcomers else 0)
     movable = window.after(kept)
     rules_changed = any(change.cause in (CAPACITY, RULES) for change in changes)
+    broken = _broken_in_place(window.across_horizons(), kept, rest, rules_changed)
     return RepairJob(
         line=line.name,
         seconds=SECONDS,
@@ -82,10 +84,11 @@ def repair_job(
             or (rules_changed and None in rest)
             or bool(movable.across_horizons().hard_violations(rest))
         ),
+        last_broken_slot=max((violation.slot for violation in broken), default=0),
         notices=[
             *_overtaken(line, changes, changed, places),
             *notices.evicted(line.name, evicted),
-            *_broken_in_frozen_zone(line.name, window.across_horizons(), kept, rest, rules_changed),
+            *notices.broken(line.name, broken),
         ],
     )
 
@@ -153,15 +156,14 @@ def _overtaken(
     return notices.started_too_soon(line.name, started)
 
 
-def _broken_in_frozen_zone(
-    line: str, window: Window, kept: Placements, rest: Placements, rules_changed: bool
-) -> list[Notice]:
+def _broken_in_place(
+    window: Window, kept: Placements, rest: Placements, rules_changed: bool
+) -> list[Violation]:
     if not kept or (not rules_changed and kept == window.placements[: len(kept)]):
         return []
     known = set() if rules_changed else set(window.hard_violations(window.placements))
-    broken = [
+    return [
         violation
         for violation in window.hard_violations([*kept, *rest])
         if violation.slot < window.first_slot + len(kept) and violation not in known
     ]
-    return notices.broken(line, broken)

@@ -82,13 +82,11 @@ def first_units(queue: Sequence[Order], count: int) -> list[int]:
 
 def _is_due(connection: Connection, state: Line, config: LineConfig, now: datetime) -> bool:
     waiting = orders.waiting(connection, state.name)
-    if waiting is None or not timing.has_room_for_a_run(state, config):
+    size = timing.horizon_size(state, config)
+    if waiting is None or not size or changes.any_pending(connection, state.name):
         return False
-    if changes.any_pending(connection, state.name):
-        return False
-    return timing.waited_enough(waiting, config, now) or orders.has_open_units(
-        connection, state.name, timing.horizon_size(state, config)
-    )
+    open_units = orders.count_open_units(connection, state.name, up_to=size + 1)
+    return timing.is_due(state, config, waiting, open_units, now)
 
 
 def _digest(state: Line, window: Window, front: Sequence[Order], quantities: Sequence[int]) -> str:

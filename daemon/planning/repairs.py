@@ -63,7 +63,9 @@ def commit_repair(
         publish(connection, state, drafts, told, now)
         orders.recount(connection, job.line, touched)
         orders.flush(connection, job.line, reopened)
-        keys = [change.key for change in finished]
+        # Where the line did not use the margin up, a breach in it can still be mended.
+        mendable = state.repair_margin and job.last_broken_slot > state.progress + config.frozen
+        keys = [] if mendable else [change.key for change in finished]
         changes.settle(connection, job.line, keys, job.window.first_slot)
         lines.update(connection, job.line, repair_setbacks=0, repair_margin=0)
     carried = notices.listed(filter(None, (change.message_id for change in job.changes)))

@@ -24,7 +24,16 @@ def horizon_size(line: Line, config: LineConfig) -> int:
     return config.horizon if free is None else max(0, min(config.horizon, free))
 
 
-def has_room_for_a_run(line: Line, config: LineConfig) -> bool:
+def is_due(
+    line: Line, config: LineConfig, waiting: Waiting, open_units: int, now: datetime
+) -> bool:
+    size, waited = horizon_size(line, config), _waited_enough(waiting, config, now)
+    if waited and open_units <= size:
+        return True
+    return (waited or open_units >= size) and _has_room_for_a_run(line, config)
+
+
+def _has_room_for_a_run(line: Line, config: LineConfig) -> bool:
     """Topping the plan up slot by slot would leave nothing to level, so half is let run down."""
     if config.plan_ahead is None:
         return True
@@ -32,7 +41,7 @@ def has_room_for_a_run(line: Line, config: LineConfig) -> bool:
     return horizon_size(line, config) >= max(1, worth_a_run)
 
 
-def waited_enough(waiting: Waiting, config: LineConfig, now: datetime) -> bool:
+def _waited_enough(waiting: Waiting, config: LineConfig, now: datetime) -> bool:
     """An arrival in the future means that the clock was set back: its true age is unknown."""
     age = now - waiting.oldest
     patience = timedelta(seconds=config.max_wait_seconds)

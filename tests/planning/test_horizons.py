@@ -197,6 +197,12 @@ def test_plan_ahead_keeps_the_plan_short_so_that_late_orders_compete(shop):
     assert sorted(shop.sequence) == ["A"] * 5 + ["late"]
 
 
+def test_a_flush_that_fits_within_plan_ahead_does_not_wait_for_more_room(small_shop):
+    small_shop.configure(plan_ahead=6)
+    small_shop.lay(*plain("A", quantity=5), *plain("B"), *plain("C"))
+    assert small_shop.statuses == {"A": "planned", "B": "planned", "C": "open"}
+
+
 def test_idle_slots_do_not_carry_a_horizon_past_plan_ahead(small_shop):
     small_shop.configure(plan_ahead=4)
     small_shop.submit(sunroofs("A", quantity=4))

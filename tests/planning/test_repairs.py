@@ -224,6 +224,18 @@ def test_a_capacity_change_repairs_its_range_and_reports_frozen_slots_that_break
     assert (recorded.maximum_at(6), recorded.maximum_at(7)) == ((1, 3), (1, 2))
 
 
+def test_slots_left_alone_to_outrun_progress_are_mended_if_the_line_stops(small_shop):
+    shop = small_shop
+    shop.lay(*plain(*"PQ"), *sunroofs("A"), *plain("B"), *sunroofs("C"), *plain("D"))
+    shop.accept("line.capacity", **capacity(1, 9))
+    shop.submit(plain("R"), rush=True)
+    job = shop.next_repair()
+    shop.progress(2)
+    assert shop.finish(job).state == "stale"
+    shop.settle()
+    assert shop.sequence.index("C") - shop.sequence.index("A") >= 3
+
+
 def test_more_capacity_takes_idle_slots_out(small_shop):
     small_shop.lay(*sunroofs("A", "B"))
     small_shop.accept("line.capacity", **capacity(1, 9, at_most=1, of=1))

@@ -4,7 +4,8 @@ from contextlib import ExitStack
 import pytest
 
 from migrations import open_database
-from storage import leases, outbox
+from storage import leases, lines, outbox
+from storage.errors import DatabaseUnavailableError
 from storage.status import line_status
 from tests.support.shop import Shop, plain
 from tests.support.waiting import eventually
@@ -53,6 +54,22 @@ def test_a_daemon_that_wakes_after_a_takeover_commits_and_relays_nothing(postgre
         assert outbox.pending(shop.database, leases.renew(shop.database, ["trim"])) == []
         assert shop.finish(job).state == "fenced"
         assert shop.sequence == []
+
+
+def test_a_daemon_that_froze_in_mid_statement_loses_its_locks(postgres_url):
+    with open_database(postgres_url, upgrade=True) as frozen, open_database(postgres_url) as other:
+        leases.renew(frozen, ["a"])
+
+        def freeze_until_taken_over():
+            with frozen.write() as connection:
+                lines.lock(connection, "a")
+                cursor = connection.connection.driver_connection.cursor()
+                with cursor.copy("COPY changes FROM STDIN"):
+                    age_report(other, frozen, "-1 minute")
+                    eventually(lambda: leases.renew(other, ["a"]) == {"a"})
+
+        with pytest.raises(DatabaseUnavailableError):
+            freeze_until_taken_over()
 
 
 def test_a_restart_on_sqlite_waits_for_no_lease(small_shop):
