@@ -4,7 +4,8 @@ import subprocess
 import sys
 
 from daemon.demo.child import free_ports, listens
-from daemon.demo.packages import UnavailableError, provide
+from daemon.demo.packages import UnavailableError
+from daemon.demo.rabbitmq import RabbitNode
 from tests.support.cli import taktline
 from tests.support.daemon_process import ROOT, TAKTLINE
 from tests.support.needs import required
@@ -13,9 +14,9 @@ from tests.support.waiting import eventually
 ENDING = "still equals the database's, and no station is overloaded"
 
 
-def demo(program=TAKTLINE, **environment):
+def demo(**environment):
     return subprocess.run(
-        [*program, "demo"],
+        [*TAKTLINE, "demo"],
         env=os.environ | environment,
         capture_output=True,
         text=True,
@@ -25,7 +26,7 @@ def demo(program=TAKTLINE, **environment):
 
 def test_the_demo_brings_its_own_broker_and_leaves_nothing_behind(tmp_path):
     with required():
-        provide("rabbitmq-server", package="rabbitmq-server", folders=("/usr/lib/rabbitmq/bin",))
+        RabbitNode().close()
     result = demo(TMPDIR=str(tmp_path), TAKTLINE_DATABASE__URL=f"sqlite:///{tmp_path}/real.db")
     assert (result.returncode, result.stderr) == (0, "")
     assert ENDING in result.stdout
