@@ -7,6 +7,9 @@ from difflib import get_close_matches
 from daemon import limits
 from daemon.text import fold, quote, shorten
 
+_COMPARED = 40
+"""Comparing two names takes quadratic time, so only their starts count."""
+
 
 @dataclass(frozen=True)
 class Fault:
@@ -45,8 +48,8 @@ class RunError(Exception):
 
 
 def nearest(name: str, known: Iterable[str], likeness: float = 0.0) -> str | None:
-    spellings = {fold(each): each for each in known}
-    found = get_close_matches(fold(name[: limits.TEXT]), spellings, n=1, cutoff=likeness)
+    spellings = {fold(each)[:_COMPARED]: each for each in known}
+    found = get_close_matches(fold(name[:_COMPARED]), spellings, n=1, cutoff=likeness)
     return spellings[found[0]] if found else None
 
 

@@ -6,7 +6,7 @@ OUTGOING_BYTES = 15 * 2**20
 NESTING = 16
 ORDERS = 10_000
 """In one message."""
-VALUES = 300_000
+VALUES = 200_000
 """JSON values in one message."""
 UNITS = 100_000
 """In one order, and in one message."""

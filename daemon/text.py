@@ -5,7 +5,7 @@ import unicodedata
 from functools import lru_cache
 
 # Pasted from web pages and word processors, and invisible in every editor.
-_INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200e\u200f\u2060\ufeff"))
+_INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u2060\ufeff]")
 _SEPARATORS = re.compile(r"[\s_.-]+")
 
 
@@ -13,12 +13,14 @@ def tidy(text: str) -> str:
     """An id, a variant or an attribute's value: trimmed and composed, with its case kept."""
     if text.isascii():
         return text.strip()
-    return unicodedata.normalize("NFC", text.translate(_INVISIBLE).replace("\u00a0", " ")).strip()
+    return unicodedata.normalize("NFC", _INVISIBLE.sub("", text).replace("\u00a0", " ")).strip()
 
 
 @lru_cache(maxsize=4096)
 def fold(name: str) -> str:
     """The form in which names of options and attributes are compared."""
+    if name.isascii():
+        return " ".join(name.lower().split())
     folded = unicodedata.normalize("NFKC", tidy(name)).casefold()
     return " ".join(unicodedata.normalize("NFKC", folded).split())
 

@@ -20,6 +20,8 @@ _WHOLE = re.compile(r"[+-]?[0-9]{1,30}(\.0{1,2}|\.0{4,30})?")
 
 def as_text(value: object) -> str:
     """Text as given, or the digits of a number."""
+    if type(value) is int and value.bit_length() <= limits.TEXT:
+        return str(value)
     if type(value) is not str:
         if isinstance(value, bool) or not isinstance(value, int | float | Decimal):
             raise ValueError(f"must be text, not {quote(value)}")

@@ -5,9 +5,10 @@ import what is heavy inside their functions.
 """
 
 import importlib
+import io
 import os
 import sys
-from typing import Annotated, NoReturn
+from typing import Annotated, Any, NoReturn
 
 import typer
 
@@ -20,6 +21,7 @@ _COMMAND_MODULES = (
     *("demo", "solve", "check", "config", "run", "status", "submit", "live"),
     *("show", "history", "export", "report", "rejected", "db"),
 )
+_HELP_SETTINGS: dict[str, Any] = {"help_option_names": ["-h", "--help"], "max_content_width": 100}
 
 
 def _show_version(wanted: bool) -> None:
@@ -50,7 +52,7 @@ def build_app() -> typer.Typer:
         # Rich would double the time that --help takes, and print local variables in a crash.
         rich_markup_mode=None,
         pretty_exceptions_enable=False,
-        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+        context_settings=_HELP_SETTINGS,
     )
     for name in _COMMAND_MODULES:
         app.add_typer(importlib.import_module(f"{__name__}.{name}").app)
@@ -60,7 +62,7 @@ def build_app() -> typer.Typer:
 def main(arguments: list[str] | None = None) -> None:
     """Run one command. It always ends in SystemExit."""
     try:
-        build_app()(arguments, prog_name="taktline")
+        _dispatch(sys.argv[1:] if arguments is None else arguments)
     except InputError as error:
         _fail([str(fault) for fault in error.faults], 2)
     except (RunError, StorageError) as error:
@@ -69,6 +71,20 @@ def main(arguments: list[str] | None = None) -> None:
         # The reader, `head` say, has gone; keep Python from complaining as it flushes.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(1)
+
+
+def _dispatch(arguments: list[str]) -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # An order's name must not crash a command on a terminal that cannot show it.
+        sys.stdout.reconfigure(errors="backslashreplace")
+    app, name = build_app(), "taktline"
+    if arguments[-1:] not in (["--help"], ["-h"]):
+        app(arguments, prog_name=name)
+    # On its way through a group Typer imports pydantic, which doubles the time that help takes.
+    command = typer.main.get_command(app)
+    while inner := getattr(command, "commands", {}).get(arguments[0]):
+        command, name, arguments = inner, f"{name} {arguments[0]}", arguments[1:]
+    command.main(arguments, prog_name=name, **_HELP_SETTINGS)
 
 
 def _fail(causes: list[str], code: int) -> NoReturn:

@@ -11,7 +11,7 @@ import typer
 
 from daemon.cli import options, results
 from daemon.cli.inputs import Inputs, read_inputs
-from daemon.cli.terminal import print_table
+from daemon.cli.terminal import print_table, warn
 from daemon.errors import InputError
 from daemon.text import counted, printable
 
@@ -24,9 +24,7 @@ app = typer.Typer()
 
 @app.command()
 def check(
-    path: Annotated[
-        Path, typer.Argument(metavar="ORDERS", help="Any file or folder that `solve` reads.")
-    ],
+    orders: Annotated[Path, typer.Argument(help="Any file or folder that `solve` reads.")],
     config_path: options.ConfigOption = None,
     line: options.LineOption = None,
     sequence: Annotated[
@@ -66,12 +64,13 @@ def check(
     config = load_config(config_path, secrets=False)
     settings = config.files.with_flags(date_order, encoding, sheet, columns, decimal)
     inputs = read_inputs(
-        path, config, line, settings, start, challenge=challenge, as_sequence=in_order
+        orders, config, line, settings, start, challenge=challenge, as_sequence=in_order
     )
     given, mismatches = inputs.workload, list[str]()
     slots = given.sequence() if in_order else given.slots
     if sequence:
         given = read_workload(sequence, None, settings, as_sequence=True)
+        warn(given.warnings)
         try:
             slots, mismatches = match_sequence(inputs.workload.orders, given)
         except InputError as error:

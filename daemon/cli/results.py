@@ -99,11 +99,11 @@ def _proof(quality: "Quality") -> str:
 
 
 def describe_blocked(blocked: "HorizonBlocked") -> str:
-    verdict = "no sequence exists" if blocked.proven else "no sequence was found, but one may exist"
-    lines = [f"{verdict}: {printable(blocked.explanation)}"]
-    for noun, names in (("rules", blocked.rules), ("orders", blocked.orders)):
-        if names:
-            lines.append(f"  {noun}: {listed([quote(name) for name in names])}")
+    lines = [printable(blocked.explanation)]
+    if blocked.orders:
+        lines.append(f"Orders concerned: {listed([quote(name) for name in blocked.orders])}.")
+    if not blocked.proven:
+        lines.append("More --seconds may find one; `taktline check` shows each rule's load.")
     return "\n".join(lines)
 
 

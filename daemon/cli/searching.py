@@ -1,5 +1,7 @@
 """Running the solver for somebody who waits at a terminal."""
 
+import atexit
+import gc
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -12,8 +14,16 @@ from daemon.cli.terminal import note
 if TYPE_CHECKING:
     from solver import Problem, Solution
 
-_FREE_START_SECONDS = 0.9
+_LEAST_SECONDS = 0.5
+_FREE_START_SECONDS = 1.1
 """Reading and loading may take this long before they shorten the search."""
+
+
+def start_clock() -> float:
+    """The imports ahead make many objects that all stay; sweeping them costs most of a second."""
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
+    return time.monotonic()
 
 
 def search(
@@ -22,9 +32,9 @@ def search(
     """Ctrl-C ends the search early, and keeps the best sequence so far."""
     import solver
 
-    if not _warm_up():
+    if not _warm_up(problem):
         overrun = max(0.0, time.monotonic() - started - _FREE_START_SECONDS)
-        seconds = max(seconds - overrun, min(seconds, 0.2))
+        seconds = max(seconds - overrun, min(seconds, _LEAST_SECONDS))
     best: Solution | None = None
     search_started = time.monotonic()
     with _progress(None if work_limit else seconds) as show:
@@ -45,7 +55,7 @@ def search(
     return replace(best, seconds=time.monotonic() - search_started)
 
 
-def _warm_up() -> bool:
+def _warm_up(problem: "Problem") -> bool:
     """Whether any kernel had to be compiled."""
     from numba.core import event
 
@@ -62,7 +72,7 @@ def _warm_up() -> bool:
     listener = event.RecordingListener()
     listener.on_start, listener.on_end = announce, lambda _: None
     with event.install_listener("numba:compile", listener):
-        solver.warm_up()
+        solver.warm_up(problem)
     return compiled
 
 

@@ -1,6 +1,5 @@
 """`taktline solve`: one horizon, with no broker and no database."""
 
-import time
 from pathlib import Path
 from typing import Annotated
 
@@ -9,7 +8,7 @@ import typer
 from daemon import limits
 from daemon.cli import options
 from daemon.cli.inputs import check_fits_horizon, read_inputs
-from daemon.cli.searching import search
+from daemon.cli.searching import search, start_clock
 from daemon.cli.terminal import note
 from daemon.errors import RunError
 
@@ -27,7 +26,6 @@ def solve(
     path: Annotated[
         Path,
         typer.Argument(
-            metavar="PATH",
             help="Orders as CSV, TSV, xlsx or JSON, a CSPLib file, or a ROADEF 2005 folder.",
         ),
     ],
@@ -45,7 +43,7 @@ def solve(
             metavar="W",
             callback=_positive,
             help="Stop after this much work, about a second each, and not by the clock. "
-            "With --threads 1 the result repeats exactly.",
+            "It runs on one thread, so that the result repeats exactly.",
         ),
     ] = None,
     threads: Annotated[
@@ -82,7 +80,7 @@ def solve(
     \b
     taktline solve orders.xlsx --config plant.toml --line trim-1 --output plan.xlsx
     """
-    started = time.monotonic()
+    started = start_clock()
     from daemon.cli import results
     from daemon.config import load_config
     from daemon.files.writing import check_writable, format_of, write_sequence

@@ -45,13 +45,13 @@ class LineConfig(Section):
     """How many horizons may pass an order over when on_overload is "defer"."""
     plan_ahead: Annotated[int, Field(ge=1, le=limits.SLOT), WHOLE] | None = None
     """Publish no further than this many slots past the reported progress."""
-    options: tuple[Name, ...] | None = Field(None, max_length=10 * limits.OPTIONS)
+    options: tuple[Name, ...] | None = Field(default=None, max_length=10 * limits.OPTIONS)
     """Every option that the line builds. With this list, any other rejects the order."""
     timezone: Name = "UTC"
     """The zone of shifts and of due times without an offset, such as "Europe/Berlin"."""
     cycle_seconds: Annotated[float, Field(ge=0.01, le=30 * 86_400), NUMBER] | None = None
     """Working time that one slot takes. A lateness rule needs it."""
-    shifts: tuple[Shift, ...] = Field((), max_length=100)
+    shifts: tuple[Shift, ...] = Field(default=(), max_length=100)
     """When the line works. Default: always."""
     rules: Annotated[
         tuple[Rule, ...],

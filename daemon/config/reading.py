@@ -30,7 +30,7 @@ class FilesConfig(Section):
     columns: Columns = Field(default_factory=Columns)
     attributes: dict[Name, Name] = Field(default_factory=dict, max_length=limits.ATTRIBUTES)
     """The plant's own header for an attribute, as in color = "Farbe"."""
-    ignore: tuple[Name, ...] = Field((), max_length=limits.COLUMNS)
+    ignore: tuple[Name, ...] = Field(default=(), max_length=limits.COLUMNS)
     """Headers of columns to leave out."""
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
     """How to read 03/04/2026 when nothing in the file tells."""
@@ -51,7 +51,8 @@ class FilesConfig(Section):
     ) -> Self:
         """These settings, overridden by the command line. A column is given as FIELD=HEADER."""
         flags = {"date_order": date_order, "encoding": encoding, "sheet": sheet, "decimal": decimal}
-        settings = self.model_dump() | {key: value for key, value in flags.items() if value}
+        settings = self.model_dump()
+        settings.update({key: value for key, value in flags.items() if value})
         for column in columns or ():
             name, _, header = (part.strip() for part in column.partition("="))
             if not (name and header):

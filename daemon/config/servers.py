@@ -69,7 +69,7 @@ class BrokerConfig(Server):
 
     url: SecretStr = SecretStr("amqp://guest:guest@localhost:5672/%2F")
     """An amqp:// or amqps:// URL."""
-    prefix: str = Field("taktline", pattern=r"^[A-Za-z0-9_.-]{1,100}$")
+    prefix: str = Field(default="taktline", pattern=r"^[A-Za-z0-9_.-]{1,100}$")
     """Starts the name of every exchange and queue."""
     tls: TlsConfig = Field(default_factory=TlsConfig)
 

@@ -36,7 +36,7 @@ class Shift(Section):
     start: Annotated[time, BeforeValidator(_as_clock)]
     end: Annotated[time, BeforeValidator(_as_clock)]
     """At or before the start, it is on the next day."""
-    days: tuple[Annotated[Day, BeforeValidator(_as_day)], ...] = Field(DAYS, min_length=1)
+    days: tuple[Annotated[Day, BeforeValidator(_as_day)], ...] = Field(default=DAYS, min_length=1)
     """The days on which the shift starts."""
 
 

@@ -57,7 +57,7 @@ def _check_quotes(cells: list[str], separator: str, number: int) -> None:
     """A quote that is left open swallows the rows after it."""
     for cell in cells:
         *_, last = cell.rstrip("\n").split("\n")
-        swallowed = "\n" in cell.rstrip("\n") and last.count(separator) >= len(cells) - 1
+        swallowed = "\n" in cell.rstrip("\n") and last.count(separator) >= max(1, len(cells) - 1)
         if swallowed or (cell.endswith("\n") and cell is cells[-1] and separator in cell):
             cause = "a cell runs on into the next rows; is a quote left open?"
             raise InputError(Fault(f"row {number}", cause))

@@ -158,8 +158,10 @@ def read_orders(table: Table, known: Headers, *, as_sequence: bool, has_line: bo
             # One flag settles every such cell, so one of them is enough.
             if len(faults) >= limits.FAULTS or " --" in faults[-1].cause:
                 break
-    if faults or not tally.orders:
-        raise InputError(*faults or ["holds no orders"])
+    if faults:
+        raise InputError(*faults)
+    if not tally.orders:
+        raise InputError("holds no orders")
     warnings = table.warnings[: limits.FAULTS]
     # A message leaves out a quantity of 1, but an empty cell may be an oversight.
     if (blank := reader.without_quantity) and not table.keyed:

@@ -3,7 +3,7 @@
 import hashlib
 import json
 from datetime import date, datetime
-from functools import cache
+from functools import cache, lru_cache
 from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import (
@@ -19,7 +19,7 @@ from pydantic import (
 from daemon import limits
 from daemon.dates import as_due
 from daemon.errors import Fault, nearest, unknown
-from daemon.text import fold, quote, shorten, squash
+from daemon.text import fold, quote, shorten, squash, tidy
 from daemon.validation import LINE_NAME, WHOLE, Name, SlotNumber, Text, as_name, as_text
 
 _MISSPELT = 0.8
@@ -74,10 +74,10 @@ class Order(Lenient):
     """Unique on its line. It is text, so "007" stays "007"."""
     variant: Text = ""
     """The product whose output is levelled."""
-    options: tuple[Name, ...] = Field((), max_length=limits.OPTIONS)
+    options: tuple[Name, ...] = Field(default=(), max_length=limits.OPTIONS)
     """Names match whatever their case, surrounding spaces or Unicode form."""
     quantity: Annotated[int, Field(ge=1, le=limits.UNITS), WHOLE] = 1
-    attributes: dict[Name, Text] = Field(default_factory=dict, max_length=limits.ATTRIBUTES)
+    attributes: dict[str, Text] = Field(default_factory=dict, max_length=limits.ATTRIBUTES)
     """Further facts that rules can read, such as a colour."""
     due: Annotated[datetime | date | None, BeforeValidator(as_due)] = None
     """ISO 8601. Without an offset it is on the line's clock; a bare date lasts to its end."""
@@ -90,7 +90,7 @@ class Order(Lenient):
         if not isinstance(options, list):
             return options
         _check_length(options, limits.OPTIONS)
-        return [name for name in options if not isinstance(name, str) or name.strip()]
+        return [name for name in options if not isinstance(name, str) or tidy(name)]
 
     @field_validator("options")
     @classmethod
@@ -110,14 +110,20 @@ class Order(Lenient):
         attributes = {}
         for key, value in given.items():
             try:
-                name = fold(as_name(key))
+                name = _attribute_name(str(key))
                 if name in attributes:
                     raise ValueError("is given twice, in different spellings")
             except ValueError as error:
                 raise ValueError(Fault(shorten(str(key)), f"the name {error}")) from None
-            if value is not None and value != "":
+            if value is not None and (not isinstance(value, str) or tidy(value)):
                 attributes[name] = str(value).lower() if isinstance(value, bool) else value
         return attributes
+
+
+@lru_cache(maxsize=4096)
+def _attribute_name(key: str) -> str:
+    # Folding can lengthen a name, and the folded one must pass when it is sent on.
+    return as_name(fold(key if len(key) <= limits.TEXT else as_name(key)))
 
 
 def _check_length(entries: Any, limit: int) -> Any:

@@ -11,7 +11,7 @@ from daemon.errors import Fault
 
 def _when_given(default: Any = None) -> Any:
     """A field that is left out of the JSON while it has nothing to say."""
-    return Field(default, exclude_if=lambda value: value == default)
+    return Field(default=default, exclude_if=lambda value: value == default)
 
 
 class Part(BaseModel):

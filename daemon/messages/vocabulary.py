@@ -1,6 +1,7 @@
 """Do orders use the words that their line knows? A misspelt one would slip past its rule."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
+from functools import lru_cache
 from itertools import chain, islice
 
 from daemon import limits
@@ -10,6 +11,7 @@ from daemon.messages.incoming import Order
 from daemon.text import fold, quote
 
 _ALIKE = 0.7
+_COMPARISONS = 3000
 PlaceOf = Callable[[int, str], str]
 """Names a field of the order with this index."""
 
@@ -18,16 +20,25 @@ def check_against_line(orders: Sequence[Order], line: LineConfig, place_of: Plac
     """Warnings for words that just miss a rule. Raises for an option outside the line's list."""
     if line.options is not None:
         listed = line.options
+        strays = _options_outside(orders, frozenset(map(fold, listed)))
         faults = [
             Fault(place_of(number, "options"), unknown(name, listed, "option"))
-            for number, name in _options_outside(orders, frozenset(map(fold, listed)))[
-                : limits.FAULTS
-            ]
+            for number, name in strays[: min(limits.FAULTS, _affordable(listed))]
         ]
         if faults:
             raise InputError(*faults)
     warnings = chain(_unread_options(orders, line, place_of), _near_misses(orders, line, place_of))
     return list(islice(warnings, limits.FAULTS))
+
+
+def _affordable(known: Collection[str]) -> int:
+    """How many names can be compared with all the known ones while intake waits."""
+    return max(1, _COMPARISONS // max(1, len(known)))
+
+
+@lru_cache(maxsize=4096)
+def _resembled(name: str, read: frozenset[str]) -> str | None:
+    return nearest(name, read, _ALIKE)
 
 
 def _options_outside(orders: Sequence[Order], known: frozenset[str]) -> list[tuple[int, str]]:
@@ -47,11 +58,11 @@ def _unread_options(
     read = line.options_read
     strays = _options_outside(orders, read)
     # A plant has many options that no rule reads; those that resemble one come first.
-    closest = {name: nearest(name, read, _ALIKE) for _, name in strays}
-    strays.sort(key=lambda stray: closest[stray[1]] is None)
+    closest = {name: _resembled(name, read) for _, name in strays[: _affordable(read)]}
+    strays.sort(key=lambda stray: closest.get(stray[1]) is None)
     shown = limits.FAULTS // 2
     for number, name in strays[:shown]:
-        question = f"; is it {quote(closest[name])}?" if closest[name] else ""
+        question = f"; is it {quote(closest[name])}?" if closest.get(name) else ""
         yield Fault(place_of(number, "options"), f"no rule reads option {quote(name)}{question}")
     if rest := strays[shown:]:
         names = ", ".join(quote(name) for _, name in rest)

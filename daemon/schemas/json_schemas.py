@@ -33,7 +33,7 @@ def config_schema() -> Schema:
     line = schema["$defs"]["LineConfig"]["properties"]
     line["rules"] |= {"type": "array", "items": rule, "maxItems": limits.RULES}
     schema["properties"]["lines"]["additionalProperties"] = False
-    return _DIALECT | _tidied(schema)
+    return {**_DIALECT, **_tidied(schema)}
 
 
 def _tidied(schema: Any) -> Any:

@@ -1,15 +1,16 @@
+import json
 import os
 import pty
+import signal
 import subprocess
 import sys
-from contextlib import suppress
 
 import pytest
 
 from tests.files.samples import ROADEF, write_folder
 from tests.support.cli import taktline
 
-QUICK = ("--work-limit", "0.2", "--threads", "1")
+QUICK = ("--work-limit", "0.2")
 
 
 def solve(*flags, path="orders.csv"):
@@ -110,20 +111,37 @@ def test_users_text_reaches_the_terminal_as_text(plant):
     assert "[bold]A[/x]     1  \\x9b2J\\u202e" in solve().out
 
 
-def test_a_terminal_shows_progress_and_the_result_stays_clean(plant):
-    screen, terminal = pty.openpty()
-    command = [sys.executable, "-c", "from daemon.cli import main; main()", "solve", "orders.csv"]
-    with subprocess.Popen(
-        [*command, "-c", "plant.toml", "--json", *QUICK],
+def in_terminal(terminal, *flags):
+    script = (
+        "import signal; signal.signal(signal.SIGINT, signal.default_int_handler);"
+        "from daemon.cli import main; main()"
+    )
+    process = subprocess.Popen(
+        [sys.executable, "-c", script, "solve", "orders.csv", "-c", "plant.toml", "--json", *flags],
         stdout=subprocess.PIPE,
         stderr=terminal,
         env=os.environ | {"TERM": "xterm", "COLUMNS": "100"},
-    ) as process:
-        os.close(terminal)
-        shown = b""
-        with suppress(OSError):  # how a terminal says that its last writer has gone
-            while chunk := os.read(screen, 4096):
-                shown += chunk
-        os.close(screen)
-        assert process.stdout.read().startswith(b'{"type":"sequence.published"')
-    assert b"level cost" in shown
+    )
+    os.close(terminal)
+    return process
+
+
+def read_until(screen, words):
+    """Reading fails once the process has gone without showing them."""
+    shown = b""
+    while words not in shown:
+        shown += os.read(screen, 4096)
+
+
+def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_best_sequence_so_far(plant):
+    rows = (f"{n},v{n},{n % 9 + 1},{'roof' * (n % 2)}\n" for n in range(400))
+    (plant / "orders.csv").write_text("id,variant,quantity,options\n" + "".join(rows))
+    add_rule(plant, 'name = "batches"\nkind = "changeover"\nby = "variant"\npriority = 1')
+    screen, terminal = pty.openpty()
+    with in_terminal(terminal, "--seconds", "600") as process:
+        read_until(screen, b"level cost")
+        process.send_signal(signal.SIGINT)
+        read_until(screen, b"Interrupted")
+        assert json.loads(process.stdout.read())["quality"]["status"] == "feasible"
+    os.close(screen)
+    assert process.returncode == 0

@@ -62,6 +62,7 @@ SAME = {
     "no last line end": CLEAN.rstrip(),
     "declared separator": "sep=;\n" + text_of(separator=";"),
     "titles": "Orders\nWeek 12, plant 2; draft\n\n" + CLEAN,
+    "title of two lines": '"Orders\nof week 12"\n' + CLEAN,
     "title in brackets": "[Plant 2] orders\n" + CLEAN,
     "empty rows": text_of(end="\n,,,,,\n\n"),
     "trailing separators": text_of(end=",,\n"),

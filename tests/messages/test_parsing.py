@@ -39,7 +39,7 @@ def test_a_message_as_dotnet_writes_it_is_accepted():
     body = (
         '\ufeff{"Type":"Orders.Submit","Id":12,"Line":"trim","Flush":true,"Orders":[{"Id":9,'
         '"Options":null,"Quantity":3.0,"Due":"2027-01-05T14:00:00.1234567+02:00",'
-        '"Attributes":{"Color":7,"Left":true,"Trim":null}}]}'
+        '"Attributes":{"Color":7,"Left":true,"Trim":null,"Note":" "}}]}'
     )
     message = parse(body.encode()).message
     (order,) = message.orders
@@ -191,7 +191,7 @@ def test_the_digest_follows_the_content_and_not_its_spelling():
     [
         (limits.ORDERS + 1, {}),
         (3, {"quantity": limits.UNITS // 2}),
-        (1600, {"options": tuple(map(str, range(200)))}),
+        (1100, {"options": tuple(map(str, range(200)))}),
         (450, {"attributes": {str(number): "x" * 200 for number in range(100)}}),
     ],
     ids=["orders", "units", "values", "bytes"],
