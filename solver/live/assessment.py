@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from solver.arrays import Floats
 from solver.live.room import Room
 from solver.live.roster import Roster
 from solver.problem import Problem, Slots
 from solver.solution import Solution
+from solver.sorted_bound import sorted_cost
 from solver.verifier import level_cost
 
 
@@ -52,24 +52,6 @@ def fewest_slots(roster: Roster) -> int:
 
 
 def _sorted_cost(roster: Roster, slot_count: int) -> float:
-    """The least level cost without rules: units in the order of their ideal slots."""
     counts = np.bincount(roster.variant_of_unit[:-1])
     ranks = np.arange(roster.idle) - np.repeat(counts.cumsum() - counts, counts)
-    ideal = np.sort((ranks + 0.5) * slot_count / np.repeat(counts, counts))
-    # What is left to choose is the number of idle slots before each unit, which never falls.
-    wanted = ideal - np.arange(1, roster.idle + 1)
-    idle_before = np.clip(np.round(_never_falling(wanted)), 0, slot_count - roster.idle)
-    return float(np.square(wanted - idle_before).sum())
-
-
-def _never_falling(values: Floats) -> Floats:
-    """Isotonic regression. SciPy has one, but the daemon's own process should not load SciPy."""
-    sums: list[float] = []
-    sizes: list[int] = []
-    for total in values.tolist():
-        size = 1
-        while sums and sums[-1] * size > total * sizes[-1]:
-            total, size = total + sums.pop(), size + sizes.pop()
-        sums.append(total)
-        sizes.append(size)
-    return np.repeat(np.divide(sums, sizes), np.array(sizes, np.int64))
+    return sorted_cost((ranks + 0.5) * slot_count / np.repeat(counts, counts), slot_count)

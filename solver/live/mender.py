@@ -7,18 +7,19 @@ import numpy as np
 
 from solver.arrays import Flags, Integers
 from solver.budget import Budget
-from solver.live import moves
+from solver.live.kernels.faults import load, survey
+from solver.live.kernels.tables import Arrangement, Tables, tabulate
+from solver.live.kernels.walking import walk
 from solver.live.order import longest_rising
 from solver.live.roster import Roster
-from solver.live.tables import Arrangement, Tables, tabulate
 from solver.rules.primitives import UNGATED, Primitive, Windows
 
 PATIENCE = 30
 """Rounds without progress after which a fault is taken to be beyond an ordinary effort."""
 
 _NO_LIST = np.empty((0, 5), np.int64)
-_WORK_PER_TRY = 2.5e-7
-_WORK_PER_SLOT = 4e-8
+_WORK_PER_TRY = 4e-7
+_WORK_PER_SLOT = 2e-8
 _WORK_PER_COMPILED_SLOT = 6e-7
 _TRIES_PER_ROUND = 1_000
 _FIRST_PRICE = 2.5
@@ -78,19 +79,20 @@ class Mender:
         return len(self.order) - int(np.count_nonzero(draft.kept))
 
     def faults(self, line: Integers) -> int:
-        return moves.survey(self.tables(len(line)), line)[0]
+        load(tables := self.tables(len(line)), line)
+        return survey(tables, line)[0]
 
     def walk(
         self, draft: Draft, tries: int, price: float, kicks: int = 0, found: Integers = _NO_LIST
     ) -> int:
-        """See `moves.walk`. Gives the faults that are left."""
+        """One run of the kernel of this name. Gives the faults that are left."""
         line = draft.line
         seam = max(self.seam, self.first_movable)
-        arrangement = Arrangement(line, self.ranks, draft.kept, self.first_movable, seam)
-        seed = int(self.random.random() * 2**31)
-        faults, left = moves.walk(
-            self.tables(len(line)), arrangement, tries, price, kicks, found, seed
+        arrangement = Arrangement(
+            line, self.ranks, draft.kept, np.empty_like(line), self.first_movable, seam
         )
+        seed = int(self.random.random() * 2**31)
+        faults, left = walk(self.tables(len(line)), arrangement, tries, price, kicks, found, seed)
         self.budget.charge(_WORK_PER_TRY * (tries - left + 100) + _WORK_PER_SLOT * len(line))
         return faults
 
@@ -162,8 +164,9 @@ class Mender:
 
     def with_idle_slots(self, draft: Draft, count: int) -> Draft:
         """Put idle slots in at faults."""
+        self.walk(draft, 0, 0.0)  # loads the line, and seeds the draws of `survey`
         tables = self.tables(len(draft.line))
-        ends = [max(moves.survey(tables, draft.line)[2] - 1, self.seam) for _ in range(count)]
+        ends = [max(survey(tables, draft.line)[1].end - 1, self.seam) for _ in range(count)]
         return Draft(np.insert(draft.line, ends, self.roster.idle), draft.kept.copy())
 
 

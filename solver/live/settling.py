@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.arrays import Floats, Integers
-from solver.live.levelling import level_costs, moved_lines
+from solver.live.kernels.levelling import level_costs, moved_lines
 from solver.live.mender import Draft, Mender
 from solver.live.order import LONGEST_COMPARED, common_order
 

@@ -21,7 +21,7 @@ FOLLOWING, COST, CLOSING_COST = range(3)
 
 
 class Tables(NamedTuple):
-    """`totals`, `states` and `paid` describe the line that was surveyed or changed last."""
+    """`totals`, `states` and `paid` describe the line that was loaded or changed last."""
 
     windows: Counts
     window_groups: Integers
@@ -42,14 +42,25 @@ class Arrangement(NamedTuple):
     """Each unit's place in the order that is to be kept; negative if it may go anywhere."""
     kept: Flags
     """Marks units whose ranks rise along the line. The other ranked units count as moved."""
+    loose: Integers
+    """Room to list the slots that hold no kept unit."""
     first_movable: int
     seam: int
     """No unit passes from a slot before this one to a slot from it on, or back."""
 
 
+class Spot(NamedTuple):
+    """Where a fault lies. `group` and `window` are negative unless it is a window's."""
+
+    start: int
+    end: int
+    group: int
+    window: int
+
+
 def tabulate(terms: Sequence[Primitive], model_of_unit: Integers, slot_count: int) -> Tables:
     """`model_of_unit` ends with the idle slot's model."""
-    groups = [term for term in terms if isinstance(term, Windows)]
+    groups = [term for term in terms if isinstance(term, Windows) and len(term.starts)]
     automata = [term for term in terms if isinstance(term, Automaton)]
     deadlines = [term for term in terms if isinstance(term, Deadlines)]
 

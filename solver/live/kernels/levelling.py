@@ -8,7 +8,7 @@ from solver.compiled import kernel
 
 @kernel
 def moved_lines(line: Integers, found: Integers) -> Integers:
-    """The line after each of the moves that `moves.walk` has listed."""
+    """The line after each of the moves that `walk` has listed."""
     lines = np.empty((len(found), len(line)), np.int64)
     for row in range(len(found)):
         source, target, shift = found[row, 0], found[row, 1], found[row, 2]

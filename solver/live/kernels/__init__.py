@@ -1,0 +1,1 @@
+"""Compiled steps that move single units along a line, counting faults and lost order."""
