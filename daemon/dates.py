@@ -73,6 +73,8 @@ class DateColumn:
         self._orders = [order] if order else list(_ORDERS)
         self._settled_by = "--date-order"
         if not order:
+            for readings in self._readings.values():
+                _drop_unlikely_year(readings)
             # In the file's order, so that the cell that is blamed is the odd one further down.
             for cell in dict.fromkeys(cells):
                 fitting = [each for each in self._orders if each in self._readings.get(cell, ())]
@@ -105,6 +107,13 @@ class DateColumn:
             raise ValueError(f"{quote(cell)} may be {meanings}; {advice}")
         (due,) = fitting
         return _checked(due.date() if self._dates_only and isinstance(due, datetime) else due)
+
+
+def _drop_unlikely_year(readings: dict[str, date]) -> None:
+    """02/12/26 is not a day in 2002: nobody plans what is due so far from now."""
+    doubtful = "ymd" in readings and len(set(readings.values())) > 1
+    if doubtful and abs(readings["ymd"].year - datetime.now(UTC).year) > 1:
+        del readings["ymd"]
 
 
 def _is_midnight(due: date) -> bool:
@@ -157,9 +166,6 @@ def _days(text: str) -> dict[str, date]:
         day, month, year = (parts[order.index(letter)] for letter in "dmy")
         with suppress(ValueError):
             days[order] = date(_year(year), int(month), int(day))
-    # 22/12/26 is not a day in 2022: nobody plans what was due years ago.
-    if "ymd" in days and len(days) > 1 and abs(days["ymd"].year - datetime.now(UTC).year) > 1:
-        del days["ymd"]
     return days
 
 

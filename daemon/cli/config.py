@@ -25,7 +25,7 @@ app = typer.Typer(name="config", help="Write or check a configuration file.", no
 def init(
     orders: Annotated[
         Path | None,
-        typer.Argument(metavar="[ORDERS]", help="A sample of orders, to draft a rule per option."),
+        typer.Argument(help="A sample of orders, to draft a rule per option."),
     ] = None,
     line: Annotated[
         str, typer.Option("--line", "-l", metavar="NAME", help="The line's name.")
@@ -76,7 +76,7 @@ def init(
 
 @app.command()
 def check(
-    path: Annotated[Path | None, typer.Argument(metavar="[FILE]", help="As --config.")] = None,
+    file: Annotated[Path | None, typer.Argument(help="The same as --config.")] = None,
     config_path: options.ConfigOption = None,
     offline: Annotated[
         bool, typer.Option("--offline", help="Leave secret files, broker and database alone.")
@@ -89,7 +89,7 @@ def check(
     """
     from daemon.config import load_config
 
-    config = load_config(path or config_path, secrets=not offline)
+    config = load_config(file or config_path, secrets=not offline)
     if not config.lines:
         config.choose_line(None)
     findings = [(f"line {name}", True, _describe(line)) for name, line in config.lines.items()]

@@ -48,7 +48,8 @@ def decode_file(
         mixed = _UTF8_LETTER.search(sample)
         return decode(content, "utf-8", "it mixes encodings" if mixed else _FLAG), []
     text = decode(content, chosen, _FLAG)
-    word = next((word for word in _WORD.findall(text[:_SAMPLE_BYTES]) if not word.isascii()), "")
+    words = _WORD.findall(sample.decode(chosen))
+    word = max(words, key=lambda word: len(word.encode()) - len(word))
     doubt = f"is not UTF-8 and was read as {chosen}, as in {quote(word)}; if that is wrong, {_FLAG}"
     return text, [] if certain else [Fault("", doubt)]
 
@@ -94,6 +95,8 @@ def _is_sound(text: str) -> bool:
 def _is_word(word: str) -> bool:
     letters = "".join(sign for sign in word if sign.isalpha() and sign != "µ")
     scripts = _scripts(letters)
+    if scripts & {"MODIFIER", "HALFWIDTH"}:
+        return False
     if scripts & {"CJK", "HIRAGANA", "KATAKANA", "HANGUL", "THAI"}:
         return all(unicodedata.category(sign)[0] != "C" for sign in word) and not re.search(
             "[a-z][^A-Za-z]|[^A-Za-z][a-z]", word
@@ -101,7 +104,7 @@ def _is_word(word: str) -> bool:
     inner = word.strip("".join(_SIGNS))
     if any(not sign.isalpha() and sign not in _WITHIN_WORDS for sign in inner):
         return False
-    if len(scripts) > 1 or scripts & {"MODIFIER", "HALFWIDTH"} or re.search("[ƒªºþÞðÐ].", word):
+    if len(scripts) > 1 or re.search("[ƒªºþÞðÐ].", word):
         return False
     if scripts == {"LATIN"} and re.search(r"[^A-Za-z]{4}|^[^A-Za-z]{3}$", letters):
         return False

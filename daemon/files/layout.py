@@ -1,7 +1,9 @@
 """What each column of a table holds: a field, an option or an attribute."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import islice
 
 from daemon.errors import Fault, InputError, nearest, unknown
 from daemon.files.cells import is_nothing, tick
@@ -10,6 +12,7 @@ from daemon.files.table import Table
 from daemon.text import fold, quote, squash
 
 _NUMBERED_OPTIONS = re.compile(r"option(s|en)?[0-9]+")
+_COUNT = re.compile(r"[1-9][0-9]{0,3}([.,]0+)?")
 _OF_A_SLOT = ("unit", "revision")
 
 
@@ -38,7 +41,20 @@ def lay_out(table: Table, known: Headers) -> Layout:
             table.warnings.append(Fault(filled[0].place, cause))
         elif not ("slot" in layout.fields and key in _OF_A_SLOT):
             _place(table, column, known, layout)
+    if not (table.keyed or layout.fields.keys() & {"quantity", "slot"}):
+        table.warnings += islice(_possible_quantities(table, known, layout), 1)
     return layout
+
+
+def _possible_quantities(table: Table, known: Headers, layout: Layout) -> Iterator[Fault]:
+    """A quantity under a header of the plant's own would turn every order into one unit."""
+    for name, column in layout.attributes.items():
+        header = table.headers[column]
+        meant = name in known.attributes or name != fold(header) or squash(header) in known.renamed
+        if not meant and all(_COUNT.fullmatch(str(cell)) for cell in table.column(column)):
+            flag = f"--column {quote(f'quantity={header}')}"
+            cause = f"each row is one unit; if {quote(header)} is the quantity, give {flag}"
+            yield Fault(table.place, cause)
 
 
 def _check_headers(table: Table, known: Headers, layout: Layout) -> None:
@@ -71,7 +87,7 @@ def _place(table: Table, column: int, known: Headers, layout: Layout) -> None:
         layout.attributes[name] = column
     elif key == "option" or (_NUMBERED_OPTIONS.fullmatch(key) and not ticked):
         layout.option_lists.append(column)
-    elif meant := _misspelt_field(header, layout):
+    elif meant := _misspelt_field(header, table, layout):
         cause = (
             f"is {quote(header)} the {meant}? Then give --column {quote(f'{meant}={header}')}; "
             f"if not, --column {quote(f'{header}={header}')} keeps it as an attribute"
@@ -88,6 +104,8 @@ def _place(table: Table, column: int, known: Headers, layout: Layout) -> None:
             table.warnings.append(Fault(table.place, cause))
 
 
-def _misspelt_field(header: str, layout: Layout) -> str | None:
-    absent = [name for name in FIELDS if name not in layout.fields and len(name) > 4]
+def _misspelt_field(header: str, table: Table, layout: Layout) -> str | None:
+    # One JSON object may misspell a key that the others have right.
+    present = () if table.keyed else layout.fields
+    absent = [name for name in FIELDS if name not in present and len(name) > 4]
     return nearest(header, absent, MISSPELT)

@@ -89,7 +89,8 @@ def table_of(rows: list[Row], known: Headers) -> Table:
     table = Table(["" if cell is None else str(cell) for cell in header.cells], [], header.place)
     width = len(table.headers)
     # Where all ids are like "Order 17", a lone cell with a space in it is no remark.
-    spaced = any(_filled(row)[1:] and " " in str(_filled(row)[0]) for row in rows[top + 1 :][:5])
+    full = [cells for cells in map(_filled, rows[top + 1 :][:SEARCHED_ROWS]) if cells[1:]]
+    spaced = not full or any(" " in str(cells[0]) for cells in full[:5])
     for row in rows[top + 1 :]:
         if row.cells == header.cells or _is_ruler(row):
             continue

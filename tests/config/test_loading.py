@@ -1,9 +1,19 @@
 import pickle
+import re
+from pathlib import Path
 
 import pytest
 
 from daemon import limits
-from daemon.config import load_config
+from daemon.config import (
+    BrokerConfig,
+    DatabaseConfig,
+    FilesConfig,
+    LineConfig,
+    MetricsConfig,
+    TlsConfig,
+    load_config,
+)
 from daemon.errors import InputError
 
 TEXT = """# Werk Süd
@@ -143,3 +153,11 @@ def test_the_line_may_be_left_out_only_if_there_is_one(load):
         load().choose_line("trim1")
     with pytest.raises(InputError, match="choose one of Trim-1, b"):
         load(TEXT + "[lines.b]").choose_line(None)
+
+
+def test_the_manual_names_every_key():
+    docs = Path(__file__).parents[2] / "docs"
+    manual = (docs / "configuration.md").read_text() + (docs / "files.md").read_text()
+    tables = (BrokerConfig, TlsConfig, DatabaseConfig, MetricsConfig, FilesConfig, LineConfig)
+    keys = {key for table in tables for key in table.model_fields}
+    assert [key for key in keys if not re.search(rf"[`.]{key}[`.]", manual)] == []

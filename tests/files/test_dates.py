@@ -58,7 +58,8 @@ def test_the_flag_or_another_row_settles_an_ambiguous_date():
     assert dues("03/04/2027", "13/04/2027")[0] == april
     assert dues("03/04/2027", "04/13/2027")[0] == march
     assert dues("03.04.2027") == [april]
-    assert dues("27/04/03", date_order="ymd") == [april]
+    assert dues("15/04/03", date_order="ymd") == [date(2015, 4, 3)]
+    assert dues("13/04/27") == [date(2027, 4, 13)]
 
 
 def test_rows_that_disagree_on_the_order_are_refused():

@@ -22,6 +22,7 @@ def test_every_usual_encoding_gives_the_same_orders(encoding):
     [
         ("cp1250", "Długi żółty"),
         ("cp1251", "Грузовой фургон для дальних перевозок"),
+        ("cp1251", "Седан"),
         ("cp932", "ハイブリッド車の標準モデル"),
         ("cp1252", "Très élevé – 20 m²"),  # noqa: RUF001
     ],
@@ -187,6 +188,7 @@ def test_a_bad_file_is_refused_with_place_and_cause(cause, content):
 DOUBTED = {
     "is empty in 1 row, and was read as 1": "id,quantity\n1,\n2,5\n",
     "is 0, so the order was left out": "id,quantity\n1,0\n2,5\n",
+    "give --column 'quantity=Stk'": "id,Stk\n1,5\n2,12\n",
     "was the file cut off?": "id,variant,paint\n1,van,red\n2,va",
     "column 1 has no header": ",id\n0,7\n",
     "is it 'glasdach'?": "id,options\n1,Glasdch\n",

@@ -102,9 +102,10 @@ def test_options_may_be_an_object_of_flags():
         ('[{"id": [1]}]', "[0].id: must be a single value"),
         ('{"type": "orders.cancel", "line": "a", "orders": ["1"]}', "brings no orders"),
         ("[" * 100_000, "nested deeper"),
+        ('[{"id": 1, "quantity": 2}, {"id": 2, "quantitiy": 2}]', "is 'quantitiy' the quantity?"),
         ("[]", "holds no orders"),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_bad_json_is_refused_with_place_and_cause(text, cause):
     assert cause in refusal(text)
