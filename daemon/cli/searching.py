@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from solver import Problem, Solution
 
 _LEAST_SECONDS = 0.5
-_FREE_START_SECONDS = 1.1
+_FREE_START_SECONDS = 1.0
 """Reading and loading may take this long before they shorten the search."""
 
 
