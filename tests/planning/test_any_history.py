@@ -1,4 +1,7 @@
-"""Every message, restarts, and solves that end long after they began, in any order."""
+"""Every message, restarts, and solves that end long after they began, in any order.
+
+Set TAKTLINE_TEST_HISTORIES to a number of histories for a longer run.
+"""
 
 import itertools
 import json
@@ -61,7 +64,7 @@ class LiveLine(RuleBasedStateMachine):
         return receipt
 
     def pick(self, data):
-        ids = st.sampled_from(sorted(self.model.orders))
+        ids = st.sampled_from(list(self.model.orders)[:-7:-1])
         return data.draw(st.lists(ids, min_size=1, max_size=2, unique=True))
 
     def states(self, ids):
@@ -145,6 +148,21 @@ class LiveLine(RuleBasedStateMachine):
     def end_solving(self, data, crashed):
         self.finish(self.jobs.pop(data.draw(st.sampled_from(sorted(self.jobs)))), crashed)
 
+    @rule(data=st.data(), new=st.lists(DETAILS, min_size=1, max_size=3), rush=st.booleans())
+    def race(self, data, new, rush):
+        """Left to chance, few messages would arrive in the middle of a solve that they affect."""
+        self.submit(new, rush=rush, flush=not rush)
+        self.begin_solving()
+        meanwhile = [
+            lambda: self.progress(2),
+            lambda: self.change_state(data, "hold"),
+            lambda: self.capacity("sunroof", (0, 1), ahead=1, length=12),
+            lambda: self.amend(data),
+        ]
+        meanwhile[len(self.accepted) % len(meanwhile)]()
+        while self.jobs:
+            self.finish(self.jobs.popitem()[1])
+
     def finish(self, job, crashed=False):
         shop, progress = self.shop, self.model.progress
         shop.relay()
@@ -165,8 +183,14 @@ class LiveLine(RuleBasedStateMachine):
                 assert after[number]["order"] is None
                 assert was["order"] in evicted or self.was_withdrawn(job, was)
         if job.kind == "horizon" and len(shop.revisions) > revisions:
+            self.assert_current(after[len(before) :])
             assert max(self.model.overloaded(after), default=0) <= len(before)
             assert len(after) <= progress + (shop.config.plan_ahead or len(after))
+
+    def assert_current(self, slots):
+        for slot in filter(unit_in, slots):
+            assert unit_in(slot) in self.model.live_units()
+            assert slot["options"] == self.model.orders[slot["order"]].options
 
     def was_withdrawn(self, job, slot):
         order = job.orders[slot["order"]]
@@ -182,9 +206,7 @@ class LiveLine(RuleBasedStateMachine):
                 break
             self.finish(job)
         assert job is None, "planning does not come to rest"
-        ahead = [slot for slot in shop.held[model.progress :] if slot["order"]]
-        assert set(map(unit_in, ahead)) <= model.live_units()
-        assert all(slot["options"] == model.orders[slot["order"]].options for slot in ahead)
+        self.assert_current(shop.held[model.progress :])
         if flush and shop.config.plan_ahead is None:
             assert model.live_units() <= set(map(unit_in, shop.held))
         broken = {slot for slot in model.overloaded(shop.held) if slot > model.progress}
@@ -205,7 +227,7 @@ class LiveLine(RuleBasedStateMachine):
         assert shop.statuses == expected, json.dumps(shop.held)
 
 
-@pytest.mark.parametrize(("kind", "examples"), [("sqlite", 20), ("postgres", 5)])
+@pytest.mark.parametrize(("kind", "examples"), [("sqlite", 12), ("postgres", 3)])
 def test_the_promises_hold_after_any_history(request, kind, examples):
     url = request.getfixturevalue(f"{kind}_url")
     names = (f"line-{number}" for number in itertools.count())
