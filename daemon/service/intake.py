@@ -1,6 +1,7 @@
 """From the broker to the database. A message is acknowledged only after its commit."""
 
 import threading
+import time
 from dataclasses import replace
 
 import structlog
@@ -18,6 +19,8 @@ log = structlog.get_logger()
 
 # One commit takes about this much from one queue, then the next queue has its turn.
 BATCH_BYTES = 256 * 2**10
+# The broker tells nobody when an exchange or a binding is deleted.
+REDECLARE_SECONDS = 15.0
 
 
 class Intake(Worker):
@@ -26,7 +29,9 @@ class Intake(Worker):
         self._shared = shared
         self._arrived = threading.Event()
         self._link: Link | None = None
-        self._declared: set[str] | None = None
+        self._declared: set[str] = set()
+        self._declare_again_at = 0.0
+        self._retired: set[str] = set()
         self._subscriptions: dict[str, Subscription] = {}
         self._unstored: dict[str, list[Arrival]] = {}
         """By queue, what has been taken from it and is not yet committed."""
@@ -55,7 +60,7 @@ class Intake(Worker):
     def drop(self) -> None:
         if self._link:
             self._link.close()
-        self._link = self._declared = None
+        self._link, self._declared = None, set()
         self._subscriptions.clear()
 
     def _subscribe(self) -> None:
@@ -73,27 +78,28 @@ class Intake(Worker):
         # Each delivery counts towards the queue's limit, so take none that we could not store.
         missing = [queue for queue in wanted if queue not in self._subscriptions | self._unstored]
         lines = set(shared.config.lines)
-        if missing or lines != self._declared:
+        if missing or lines != self._declared or time.monotonic() > self._declare_again_at:
             topology.declare_inbound(link, lines)
+            self._declared, self._declare_again_at = lines, time.monotonic() + REDECLARE_SECONDS
+            self._retired -= lines
+            if shared.in_touch:
+                self._retire_others(link, lines)
         for queue in missing:
             self._subscriptions[queue] = Subscription(link, queue, self._arrived.set)
             log.info("intake.subscribed", queue=queue)
-        if lines != self._declared:
-            self._declared = lines if self._retire_others(link, lines) else None
 
-    def _retire_others(self, link: Link, lines: set[str]) -> bool:
-        """A removed line's queue must not swallow messages. False if that has to wait."""
-        shared = self._shared
-        if not shared.in_touch:
-            return False
-        done = True
-        for line in set(queries.line_names(shared.database)) - lines:
-            owner = line_status(shared.database, line).owner
+    def _retire_others(self, link: Link, lines: set[str]) -> None:
+        """A removed line's queue must not swallow messages that nobody will ever answer."""
+        database = self._shared.database
+        for line in set(queries.line_names(database)) - lines - self._retired:
+            owner = line_status(database, line).owner
             if owner is None:
-                shared.topology.retire(link, line)
+                self._shared.topology.retire(link, line)
+                self._retired.add(line)
                 log.info("line.retired", line=line)
-            done &= owner != shared.database.owner
-        return done
+            elif owner == database.owner:
+                # The lease keeper is about to give it up.
+                self._declare_again_at = time.monotonic() + 0.5
 
     def _store(self, queue: str) -> None:
         batch = self._unstored[queue]

@@ -46,7 +46,8 @@ class Planner(Worker):
         self._failed_lines = {line: end for line, end in self._failed_lines.items() if end > moment}
         lines = [line for line in self._shared.lines if line not in self._failed_lines]
         if not self.stopping.is_set() and (line := self._turns.take(lines, POLL_SECONDS)):
-            rest = POLL_SECONDS
+            # Messages wake a planner at once. Polls only notice waiting times, so many may be slow.
+            rest = POLL_SECONDS * max(1, len(lines) / 10)
             try:
                 if self._plan(line):
                     rest = 0.0
@@ -128,8 +129,6 @@ class Planner(Worker):
             revision=outcome.revision,
             seconds=round(seconds, 3),
         )
-        if outcome.state == "fenced":
-            shared.leased -= {line}
         return outcome.state in ("published", "stale")
 
     def _solve(self, job: Job) -> tuple[Result | None, str | None]:

@@ -31,6 +31,17 @@ def test_silent_connections_are_given_up_and_made_again(build_plant, broker_url)
         assert daemon.wait_for("worker.recovered", part="intake")
 
 
+def test_a_deleted_intake_exchange_and_dead_queue_come_back(build_plant):
+    plant = build_plant()
+    plant.start()
+
+    plant.wire.delete([plant.names.dead], [plant.names.inbound])
+    plant.submit()
+
+    plant.check()
+    assert plant.wire.count(plant.names.dead) == (0, 0)
+
+
 def test_sequences_wait_in_the_outbox_through_an_alarm_and_a_crash_of_the_broker(
     build_plant, rabbit_node
 ):

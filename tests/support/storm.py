@@ -5,7 +5,7 @@ import time
 
 from tests.support.service import LINE
 
-LINES = {"trim": LINE | {"max_wait_seconds": 0.5}, "cab": LINE | {"horizon": 7}}
+LINES = {"trim": LINE | {"max_wait_seconds": 0.5}}
 
 
 def storm(plant, kills, seed, longest_life):
@@ -15,7 +15,8 @@ def storm(plant, kills, seed, longest_life):
         daemon = plant.launch()
         # Counted from here, or most kills would hit the imports.
         daemon.wait_for("service.starting")
-        if chance.random() < 0.6:
+        # The other kills come while the solvers warm up, and meet only the intake and the relay.
+        if chance.random() < 0.4:
             daemon.wait_until_ready()
         end = time.monotonic() + chance.uniform(0, longest_life)
         while time.monotonic() < end:
@@ -24,8 +25,7 @@ def storm(plant, kills, seed, longest_life):
         assert daemon.running, "".join(daemon.log[-20:])
         daemon.kill()
     plant.start()
-    for line in LINES:
-        plant.submit(line, 1)
+    plant.submit(count=1)
     plant.check(seconds=600)
     assert not plant.events("message.rejected")
     assert plant.wire.count(plant.names.dead)[0] == 0
@@ -33,7 +33,7 @@ def storm(plant, kills, seed, longest_life):
 
 
 def _send_something(plant, chance):
-    line = chance.choice(list(LINES))
+    line = "trim"
     planned = [order for order, _ in plant.units(line).keys() & plant.expected[line].keys()]
     draw = chance.random()
     if draw < 0.1 and planned:

@@ -1,6 +1,7 @@
 """A producer and a consumer in plain pika, which share no code with the daemon."""
 
 import queue
+import time
 from contextlib import suppress
 
 import pika
@@ -77,9 +78,13 @@ class Wire:
                 self._channel.confirm_delivery(lambda frame: answers.put(frame.method))
             properties = pika.BasicProperties(delivery_mode=2, **properties)
             self._channel.basic_publish(exchange, key, body, properties, mandatory=True)
-            if isinstance(self._answers.get(timeout=10), pika.spec.Basic.Ack):
-                return True
-        except (*LOST, OSError, queue.Empty):
+            deadline = time.monotonic() + 30
+            while self._channel.is_open and time.monotonic() < deadline:
+                with suppress(queue.Empty):
+                    if isinstance(self._answers.get(timeout=0.1), pika.spec.Basic.Ack):
+                        return True
+                    break
+        except (*LOST, OSError):
             pass
         self._channel = None
         return False
