@@ -1,18 +1,16 @@
 """A private RabbitMQ node: loopback only, in a temporary folder, with an epmd of its own."""
 
 import os
+import signal
 import subprocess
-import tempfile
 from pathlib import Path
-from typing import Self
 
 from daemon.demo.child import Child, free_ports, listens
 from daemon.demo.packages import provide
+from daemon.demo.server import PrivateServer
 
 
-class RabbitNode:
-    """Use it in a `with` block. Ports and data stay the same over `stop`, `kill` and `start`."""
-
+class RabbitNode(PrivateServer):
     def __init__(self, extra_config: str = "") -> None:
         """`extra_config` holds further lines of rabbitmq.conf."""
         # Debian's wrapper on PATH switches to the system's user and folders; this is behind it.
@@ -21,10 +19,8 @@ class RabbitNode:
         )
         self._epmd_program = provide("epmd", package="erlang-base")
         self.port, self._epmd_port, self._cluster_port, self._control_port = free_ports(4)
-        self._temporary = tempfile.TemporaryDirectory(prefix="taktline-rabbitmq-")
-        self.folder = Path(self._temporary.name)
+        super().__init__("rabbitmq", signal.SIGTERM)
         self._epmd: Child | None = None
-        self._node: Child | None = None
         (self.folder / "enabled_plugins").write_text("[].\n")
         (self.folder / "rabbitmq.conf").write_text(
             f"listeners.tcp.private = 127.0.0.1:{self.port}\n{extra_config}\n"
@@ -34,33 +30,14 @@ class RabbitNode:
     def url(self) -> str:
         return f"amqp://guest:guest@127.0.0.1:{self.port}/%2F"
 
-    @property
-    def pid(self) -> int | None:
-        return self._node.pid if self._node and self._node.running else None
-
-    def start(self) -> None:
-        """Return once it takes connections. A running node is left alone."""
+    def launch(self) -> Child:
         if self._epmd is None:
-            self._epmd = self._launch(self._epmd_program)
+            self._epmd = self._run(self._epmd_program)
             self._epmd.wait_until(lambda: listens(self._epmd_port))
-        if self.pid is None:
-            self.kill()
-            self._node = self._launch(self._server)
-            self._node.wait_until(lambda: listens(self.port))
+        return self._run(self._server)
 
-    def stop(self) -> None:
-        if self._node:
-            self._node.stop()
-            self._node = None
-
-    def kill(self) -> None:
-        if self._node:
-            self._node.kill()
-            self._node = None
-
-    def restart(self) -> None:
-        self.stop()
-        self.start()
+    def answers(self) -> bool:
+        return listens(self.port)
 
     def ctl(self, *arguments: str) -> str:
         """Run rabbitmqctl on this node."""
@@ -73,24 +50,12 @@ class RabbitNode:
         return result.stdout
 
     def close(self) -> None:
-        self.kill()
         if self._epmd:
             self._epmd.kill()
             self._epmd = None
-        self._temporary.cleanup()
+        super().close()
 
-    def __enter__(self) -> Self:
-        try:
-            self.start()
-        except BaseException:
-            self.close()
-            raise
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.close()
-
-    def _launch(self, program: Path) -> Child:
+    def _run(self, program: Path) -> Child:
         log = self.folder / f"{program.name}.log"
         return Child([program], log=log, environment=self._environment())
 

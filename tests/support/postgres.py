@@ -4,28 +4,23 @@ import os
 import pwd
 import signal
 import subprocess
-import tempfile
 import uuid
 from contextlib import contextmanager
-from pathlib import Path
 
 import psycopg
 from sqlalchemy import make_url
 
 from daemon.demo.child import Child, free_ports
 from daemon.demo.packages import UnavailableError, provide
+from daemon.demo.server import PrivateServer
 
 
-class PostgresCluster:
-    """Use it in a `with` block. Port and data stay the same over `stop`, `kill` and `start`."""
-
+class PostgresCluster(PrivateServer):
     def __init__(self, extra_config=""):
         initdb = provide("initdb", package="postgresql", folders=("/usr/lib/postgresql/*/bin",))
         self.programs = initdb.resolve().parent
         (self.port,) = free_ports(1)
-        self._temporary = tempfile.TemporaryDirectory(prefix="taktline-postgres-")
-        self.folder = Path(self._temporary.name)
-        self._server = None
+        super().__init__("postgres", signal.SIGINT)
         # PostgreSQL refuses to run as root.
         self._user = pwd.getpwnam("nobody").pw_uid if os.geteuid() == 0 else None
         if self._user is not None:
@@ -50,54 +45,17 @@ class PostgresCluster:
     def url(self):
         return f"postgresql+psycopg://postgres@127.0.0.1:{self.port}/postgres"
 
-    @property
-    def pid(self):
-        return self._server.pid if self._server and self._server.running else None
+    def launch(self):
+        return Child(
+            [self.programs / "postgres", "-D", "data"],
+            log=self.folder / "postgres.log",
+            environment={"LANG": "C"},
+            # A crash as PostgreSQL sees it, but one that frees its shared memory.
+            fatal=signal.SIGQUIT,
+            user=self._user,
+        )
 
-    def start(self):
-        if self.pid is None:
-            self.kill()
-            self._server = Child(
-                [self.programs / "postgres", "-D", "data"],
-                log=self.folder / "postgres.log",
-                environment={"LANG": "C"},
-                # A crash as PostgreSQL sees it, but one that frees its shared memory.
-                fatal=signal.SIGQUIT,
-                user=self._user,
-            )
-            self._server.wait_until(self._answers)
-
-    def stop(self):
-        if self._server:
-            self._server.stop(signal.SIGINT)
-            self._server = None
-
-    def kill(self):
-        """End it with no checkpoint: the next start has to recover."""
-        if self._server:
-            self._server.kill()
-            self._server = None
-
-    def restart(self):
-        self.stop()
-        self.start()
-
-    def close(self):
-        self.kill()
-        self._temporary.cleanup()
-
-    def __enter__(self):
-        try:
-            self.start()
-        except BaseException:
-            self.close()
-            raise
-        return self
-
-    def __exit__(self, *_):
-        self.close()
-
-    def _answers(self):
+    def answers(self):
         try:
             connect(self.url).close()
         except psycopg.OperationalError:
