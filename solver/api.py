@@ -42,7 +42,9 @@ def solve(
     if threads is not None and threads < 1:
         raise ValueError(f"threads must be 1 or more, not {threads}")
     threads = (threads or default_threads()) if work_limit is None else 1
-    return search(problem, Budget(limit, work_limit is not None, threads, seed % 2**63), on_progress)
+    return search(
+        problem, Budget(limit, work_limit is not None, threads, seed % 2**63), on_progress
+    )
 
 
 def default_threads() -> int:
@@ -51,7 +53,10 @@ def default_threads() -> int:
 
 
 def search(
-    problem: Problem, budget: Budget, on_progress: Progress | None = None, start: Slots | None = None
+    problem: Problem,
+    budget: Budget,
+    on_progress: Progress | None = None,
+    start: Slots | None = None,
 ) -> Solution:
     """`start` is a valid sequence, which the search for plain ratios begins from."""
     mix = _plain_mix(problem)

@@ -6,20 +6,24 @@ between calls, while the arcs are priced anew every few steps.
 
 import numpy as np
 
-from solver.arrays import Floats
+from solver.arrays import Floats, Integers
 from solver.budget import Budget
 from solver.compiled import kernel, vectorised
+from solver.level.preconditioner import Preconditioner
 from solver.level.relaxation import Relaxation
-import os
-def K(name, default): return float(os.environ.get(name, default))
 
-_MEMORY = int(K("MEM", 20))
-_LONGEST_STEP = K("STEP", 30)
+_MEMORY = 20
+_LONGEST_STEP = 30
+"""In temperatures. Further out the open arcs say little about the rest."""
 
 
 class Ascent:
     def __init__(
-        self, relaxation: Relaxation, budget: Budget, temperature: float, start: Floats | None = None
+        self,
+        relaxation: Relaxation,
+        budget: Budget,
+        temperature: float,
+        start: Floats | None = None,
     ) -> None:
         self.relaxation, self._budget = relaxation, budget
         self.temperature = temperature
@@ -32,7 +36,6 @@ class Ascent:
         self._warmer = temperature, self.multipliers
         self._stored = 0
         self._scale = 0.3
-        self._features, self._spread = _features(relaxation)
         self._slots = relaxation.reach[0].copy()
         self._priced = -np.inf
         self.mismatch = np.inf
@@ -44,7 +47,7 @@ class Ascent:
         self._warmer = self.temperature, self.multipliers
         if warmer > self.temperature:
             ahead = (self.temperature - temperature) / (warmer - self.temperature)
-            self.multipliers = self.multipliers + K("EX", 1.0) * ahead * (self.multipliers - before)
+            self.multipliers = self.multipliers + 0.8 * ahead * (self.multipliers - before)
         self._steps *= temperature / self.temperature
         self._curvatures *= temperature / self.temperature
         self.temperature, self.steps_at_temperature = temperature, 0
@@ -53,11 +56,12 @@ class Ascent:
         """One round of column generation: steps over the open arcs, then pricing of all."""
         self.relaxation.reprice(self.multipliers, self.temperature, self._slots)
         value, gradient = self.relaxation.value(self.multipliers, self.temperature)
+        precondition = Preconditioner(self.relaxation, self.multipliers, self.temperature)
         for step in range(steps):
             settled = step >= 3 and self._mismatch(gradient) < tolerance
             if settled or self._budget.exhausted or not np.isfinite(value):
                 break
-            direction = self._direction(gradient)
+            direction = self._direction(gradient, precondition)
             slope = _dot(direction.ravel(), gradient.ravel())
             if not slope > 1e-9:
                 break
@@ -72,14 +76,16 @@ class Ascent:
                 self._stored = 0
                 break
             self.steps_at_temperature += 1
-            self._remember(length * direction, gradient - turned)
+            self._remember(length * direction, gradient - turned, precondition)
             self.multipliers, value, gradient = trial, reached, turned
         self.mismatch = self._mismatch(gradient)
         self._price_all_arcs()
 
     def _mismatch(self, gradient: Floats) -> float:
+        """How far chains and automata disagree in a slot, and how far that has piled up."""
         coupling = self.relaxation.coupling
-        total = float(np.abs(gradient[:, : coupling.letter_count]).sum())
+        letters = gradient[:, : coupling.letter_count]
+        total = float(np.abs(letters).sum() + 0.05 * np.abs(letters.cumsum(axis=0)).sum())
         return total / len(gradient) / len(coupling.automata) ** 0.5
 
     def _price_all_arcs(self) -> None:
@@ -93,35 +99,23 @@ class Ascent:
         if bound > self.bound:
             self.bound, self.bounding = bound, self.multipliers
 
-    def _remember(self, step: Floats, change: Floats) -> None:
+    def _remember(self, step: Floats, change: Floats, precondition: Preconditioner) -> None:
         curvature = _dot(step.ravel(), change.ravel())
         if curvature > 1e-12:
             place = self._stored % self._memory
             self._steps[place], self._changes[place] = step.ravel(), change.ravel()
             self._curvatures[place] = curvature
-            self._scale = curvature / _dot(change.ravel(), self._precondition(change).ravel())
+            self._scale = curvature / _dot(change.ravel(), precondition(change).ravel())
             self._stored += 1
 
-    def _direction(self, gradient: Floats) -> Floats:
+    def _direction(self, gradient: Floats, precondition: Preconditioner) -> Floats:
         places = np.arange(max(0, self._stored - self._memory), self._stored) % self._memory
         weights, direction = np.zeros(self._memory), gradient.copy()
         memory = self._steps, self._changes, self._curvatures
         _unwind(*memory, places, weights, direction.ravel())
-        direction = self._scale * self._precondition(direction)
+        direction = self._scale * precondition(direction)
         _rewind(*memory, places, weights, direction.ravel())
-        self._budget.charge(1e-4 + 4e-8 * gradient.size)
-        return direction
-
-    def _precondition(self, gradient: Floats) -> Floats:
-        """A guess at the inverse Hessian: rare letters and slow waves of price take long steps."""
-        horizon = self.relaxation.horizon
-        idle_share = horizon.idle_slots / horizon.slot_count
-        lengths = np.full(len(self._features), K("OL", 3.0) * self.temperature**0.5)
-        lengths[0] = min(horizon.slot_count / 3, (self.temperature / (2 * idle_share + 1e-9)) ** 0.5)
-        direction = gradient * (self.temperature * self._spread)
-        gains = 2 * lengths**2 * K("OG", 2.0)
-        gains[0] = 2 * lengths[0]**2 * K("SG", 1.0)
-        _add_waves(gradient, self._features, lengths, gains, self.temperature * K("OF", 0.5), direction)
+        self._budget.charge(2e-4 + 6e-8 * gradient.size)
         return direction
 
 
@@ -137,22 +131,6 @@ def _first_multipliers(relaxation: Relaxation, temperature: float) -> Floats:
     return multipliers
 
 
-def _features(relaxation: Relaxation) -> tuple[Floats, Floats]:
-    """Columns that move together: all of a slot, or those of one station; and each one's own."""
-    coupling, stations = relaxation.coupling, relaxation.horizon.stations
-    features = np.zeros((1 + stations.count, coupling.column_count))
-    features[0, coupling.columns[0]] = 1.0
-    for automaton, columns in zip(coupling.automata, coupling.columns, strict=True):
-        for station in automaton.members:
-            letters = automaton.letter_of_pattern[stations.uses[:, station]]
-            features[1 + station, columns.start + letters] = 1.0
-            share = features[1 + station, columns] @ relaxation.density[columns]
-            features[1 + station, columns] -= share * K("CEN", 1)
-    features[:, : coupling.letter_count] *= relaxation.density > 0
-    windows = (stations.at_most * stations.of)[coupling.wide]
-    return features, np.concatenate((K("DG", 0.3) / (relaxation.density + K("EPS", 0.05)), 1 / windows))
-
-
 @vectorised
 def _dot(first: Floats, second: Floats) -> float:
     """BLAS would start threads of its own, and its sums would depend on their number."""
@@ -164,7 +142,12 @@ def _dot(first: Floats, second: Floats) -> float:
 
 @kernel
 def _unwind(
-    steps: Floats, changes: Floats, curvatures: Floats, places: Floats, weights: Floats, vector: Floats
+    steps: Floats,
+    changes: Floats,
+    curvatures: Floats,
+    places: Integers,
+    weights: Floats,
+    vector: Floats,
 ) -> None:
     for place in places[::-1]:
         weight = weights[place] = _dot(steps[place], vector) / curvatures[place]
@@ -174,32 +157,14 @@ def _unwind(
 
 @kernel
 def _rewind(
-    steps: Floats, changes: Floats, curvatures: Floats, places: Floats, weights: Floats, vector: Floats
+    steps: Floats,
+    changes: Floats,
+    curvatures: Floats,
+    places: Integers,
+    weights: Floats,
+    vector: Floats,
 ) -> None:
     for place in places:
         weight = weights[place] - _dot(changes[place], vector) / curvatures[place]
         for index in range(len(vector)):
             vector[index] += weight * steps[place, index]
-
-
-@vectorised
-def _add_waves(
-    gradient: Floats, features: Floats, lengths: Floats, gains: Floats, direct: float, direction: Floats
-) -> None:
-    slot_count = len(gradient)
-    own, wave = np.empty(slot_count), np.empty(slot_count)
-    for feature in range(len(features)):
-        keep = lengths[feature] / (1 + lengths[feature])
-        level = 0.0
-        for slot in range(slot_count):
-            total = 0.0
-            for column in range(features.shape[1]):
-                total += features[feature, column] * gradient[slot, column]
-            own[slot] = total
-            level = wave[slot] = keep * level + (1 - keep) * total
-        level = 0.0
-        for slot in range(slot_count - 1, -1, -1):
-            level = keep * level + (1 - keep) * wave[slot]
-            amount = gains[feature] * level + direct * own[slot]
-            for column in range(features.shape[1]):
-                direction[slot, column] += amount * features[feature, column]

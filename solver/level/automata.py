@@ -62,7 +62,9 @@ class Automaton:
 def moves_of(next_state: Integers) -> Moves:
     states, letters = np.nonzero(next_state >= 0)
     start = np.searchsorted(states, np.arange(len(next_state) + 1))
-    return Moves(*(part.astype(np.uint32) for part in (start, letters, next_state[states, letters])))
+    return Moves(
+        *(part.astype(np.uint32) for part in (start, letters, next_state[states, letters]))
+    )
 
 
 def group_stations(mix: Mix, size_limit: int) -> list[Automaton]:

@@ -28,13 +28,15 @@ class Outcome:
 def seconds_per_state(coupling: Coupling) -> float:
     stations = coupling.stations
     columns = len(stations.uses) * (1 + len(coupling.automata)) + 3 * stations.count
-    return 6e-8 + 2.5e-9 * (columns + 4 * int(stations.at_most[coupling.wide].sum()))
+    return 9e-8 + 3e-9 * (columns + 4 * int(stations.at_most[coupling.wide].sum()))
 
 
 def widest(horizon: Horizon, coupling: Coupling, seconds: float) -> int:
     """The widest beam that fits the time and the memory."""
     stations = horizon.stations
-    per_state = 4 * horizon.slot_count + 24 * len(stations.uses) + 8 * len(horizon.first_waits) + 100
+    per_state = (
+        4 * horizon.slot_count + 24 * len(stations.uses) + 8 * len(horizon.first_waits) + 100
+    )
     in_time = seconds / (seconds_per_state(coupling) * horizon.slot_count)
     return max(1, int(min(in_time, _BYTES / per_state)))
 
@@ -62,7 +64,9 @@ def search(
     rows[0, 0] = first_row
     moves = np.empty((horizon.slot_count, width), np.int32)
     room = width * pattern_count + 1
-    candidates = beam_step.Candidates(np.empty(room), np.empty(room, np.int32), np.empty(room, np.int32))
+    candidates = beam_step.Candidates(
+        np.empty(room), np.empty(room, np.int32), np.empty(room, np.int32)
+    )
     slot, size, span, lowest_cut = 0, 1, 1.0, np.inf
     while size and slot < horizon.slot_count:
         if budget.exhausted:

@@ -92,7 +92,9 @@ def expand(
             if slot >= first[unit]:
                 place[number] = (slot - ideal[unit]) ** 2 - stay[number]
                 if unit + 1 < stop:
-                    place[number] += unit_to_go[offset[unit + 1] + max(slot + 1 - first[unit + 1], 0)]
+                    place[number] += unit_to_go[
+                        offset[unit + 1] + max(slot + 1 - first[unit + 1], 0)
+                    ]
 
     count = 0
     for_use = np.empty(len(wide))
@@ -218,7 +220,10 @@ def select(
             for station in range(len(at_most)):
                 demand = rows[parent, demand_column + station] - uses[pattern, station]
                 new_rows[kept, demand_column + station] = demand
-                if demand and (demand + at_most[station]) * of[station] > slots_left * at_most[station]:
+                if (
+                    demand
+                    and (demand + at_most[station]) * of[station] > slots_left * at_most[station]
+                ):
                     rounds, rank = divmod(demand - 1, at_most[station])
                     wait = rank
                     if group_of[station] >= 0:

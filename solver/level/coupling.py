@@ -53,7 +53,9 @@ class Coupling:
     @cached_property
     def next_state(self) -> Integers:
         """By pattern, with the states of all automata numbered through."""
-        tables = [automaton.next_state[:, automaton.letter_of_pattern] for automaton in self.automata]
+        tables = [
+            automaton.next_state[:, automaton.letter_of_pattern] for automaton in self.automata
+        ]
         numbered = zip(tables, self.state_start, strict=False)
         return np.ascontiguousarray(
             np.concatenate([np.where(table < 0, -1, table + start) for table, start in numbered])

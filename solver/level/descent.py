@@ -1,40 +1,33 @@
 """Cool the relaxation for one number of slots, and try a narrow beam at each temperature."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
-from solver.arrays import Floats, Integers
 from solver.budget import Budget
 from solver.level import beam, greedy
-from solver.level.ascent import Ascent, K
+from solver.level.ascent import Ascent
 from solver.level.coupling import Coupling
 from solver.level.horizon import Horizon
 from solver.level.record import Record
 from solver.level.relaxation import Relaxation, rounding_margin
+from solver.level.stage import Stage
 
 _MOST_CELLS_OF_A_PROOF = 6e6
-_SETTLED = K("SET", 0.08)
+_SETTLED = 0.15
 """The mean disagreement in a slot, between chains and automata, at which to cool further."""
 
 
-@dataclass(frozen=True, eq=False)
-class Stage:
-    """The multipliers of one temperature, and how well a narrow beam did with them."""
-
-    temperature: float
-    multipliers: Floats
-    reach: Integers
-    cost: float
-
-
 class Descent:
-    def __init__(self, record: Record, coupling: Coupling, slot_count: int, budget: Budget, heat: float = 1.0) -> None:
+    def __init__(
+        self, record: Record, coupling: Coupling, slot_count: int, budget: Budget, heat: float = 1.0
+    ) -> None:
         self.record, self.coupling, self.budget = record, coupling, budget
         self.horizon = record.mix.horizon(slot_count)
         self.relaxation = Relaxation(self.horizon, coupling, budget)
-        self.ascent = Ascent(self.relaxation, budget, heat * _first_temperature(self.horizon, budget))
+        self.ascent = Ascent(
+            self.relaxation, budget, heat * _first_temperature(self.horizon, budget)
+        )
         self.stages: list[Stage] = []
 
     @property
@@ -48,7 +41,9 @@ class Descent:
             return False
         *earlier, last = self.stages
         best = min((stage.cost for stage in earlier), default=np.inf)
-        return last.temperature < 8 or last.cost > 0.99 * best
+        if best == np.inf:
+            return last.temperature <= 32
+        return last.temperature < 8 or (last.temperature < 256 and last.cost > 0.99 * best)
 
     def settle(self) -> Iterator[None]:
         """Bring the multipliers to the next temperature."""
@@ -56,7 +51,7 @@ class Descent:
         if self.stages:
             ascent.cool(ascent.temperature / (4 if self.cools_easily else 2))
         # Cooling has to reach the useful temperatures, however slowly each one settles.
-        until = self.budget.spent + self.budget.limit * K("STAGE", 0.06)
+        until = self.budget.spent + self.budget.limit * 0.06
         for _ in range(8):
             ascent.climb(12, _SETTLED)
             self.record.raise_bound(self.horizon.slot_count, ascent.bound)

@@ -48,7 +48,9 @@ class Horizon:
     def part(self, before: Integers, after: Integers) -> tuple["Horizon", Flags]:
         """The slots between two strings of patterns, and which of the units are left for them."""
         start, stations = len(before), self.stations
-        first, last = (np.bincount(own, minlength=stations.idle + 1)[:-1] for own in (before, after))
+        first, last = (
+            np.bincount(own, minlength=stations.idle + 1)[:-1] for own in (before, after)
+        )
         rank = np.arange(self.unit_count) - np.repeat(self.chain_start[:-1], self.counts)
         left = np.repeat(first, self.counts) <= rank
         left &= rank < np.repeat(self.counts - last, self.counts)

@@ -63,7 +63,9 @@ def linear_bounds(
     first, last = (slots - 12, slots + 12) if reach is None else reach
     units = np.arange(len(ideal))
     starting = np.concatenate([np.arange(*ends) for ends in zip(first, last + 1, strict=True)])
-    master.add_arcs(np.append(np.repeat(units, last + 1 - first), units), np.append(starting, slots))
+    master.add_arcs(
+        np.append(np.repeat(units, last + 1 - first), units), np.append(starting, slots)
+    )
     best = -np.inf
     while not budget.exhausted and master.solve(budget):
         prices, constant = master.prices()
@@ -177,5 +179,12 @@ class _Master:
         starts = np.searchsorted(columns[order], np.arange(count)).astype(np.int32)
         lower, upper = np.zeros(count), np.full(count, np.inf)
         self._highs.addCols(
-            count, costs, lower, upper, len(rows), starts, rows[order].astype(np.int32), values[order]
+            count,
+            costs,
+            lower,
+            upper,
+            len(rows),
+            starts,
+            rows[order].astype(np.int32),
+            values[order],
         )

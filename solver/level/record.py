@@ -6,11 +6,11 @@ from collections.abc import Callable
 import numpy as np
 
 from solver.arrays import Integers
-from solver.sorted_bound import sorted_cost
 from solver.budget import Budget
 from solver.level.mix import Mix
 from solver.level.splice import splice
 from solver.solution import Solution
+from solver.sorted_bound import sorted_cost
 
 _SECONDS_BETWEEN_BOUNDS = 0.1
 

@@ -27,14 +27,19 @@ class Guide:
 class Relaxation:
     """Soft values are taken over a restricted set of arcs, which `reprice` keeps up to date."""
 
-    def __init__(self, horizon: Horizon, coupling: Coupling, budget: Budget, reach: Integers | None = None) -> None:
+    def __init__(
+        self, horizon: Horizon, coupling: Coupling, budget: Budget, reach: Integers | None = None
+    ) -> None:
         self.horizon, self.coupling, self._budget = horizon, coupling, budget
         slot_count, automata = horizon.slot_count, coupling.automata
         self._may_idle = np.full(slot_count, horizon.idle_slots > 0)
         self._may_idle[-1] &= horizon.may_end_idle
         counts = np.append(horizon.counts, horizon.idle_slots)
         self.density = np.concatenate(
-            [np.bincount(automaton.letter_of_pattern, counts) / slot_count for automaton in automata]
+            [
+                np.bincount(automaton.letter_of_pattern, counts) / slot_count
+                for automaton in automata
+            ]
         )
         self._closed = np.where(self.density > 0, 0.0, np.inf)
         self._first_states = [automaton.state_with(horizon.first_waits) for automaton in automata]
@@ -78,10 +83,12 @@ class Relaxation:
             gradient[:, columns] -= letters
         for column, station in enumerate(coupling.wide, coupling.letter_count):
             room = self._room[column - coupling.letter_count]
-            gain, share = _soft_gain(multipliers[:, column], temperature / horizon.stations.of[station])
+            gain, share = _soft_gain(
+                multipliers[:, column], temperature / horizon.stations.of[station]
+            )
             value -= (gain * room).sum()
             gradient[:, column] -= share * room
-        self._budget.charge(1e-4 + 1.5e-8 * multipliers.size)
+        self._budget.charge(3e-4 + 2e-8 * multipliers.size)
         return value, gradient
 
     def reprice(self, multipliers: Floats, temperature: float, slots: Integers) -> None:
@@ -115,11 +122,38 @@ class Relaxation:
         bands = self._bands_around(self.reach, leeway)
         _, unit_to_go, _ = self._price_chains(prices, bands, temperature)
         live, self._live = self._live, self._all_states
-        tables = [self._strings_to_go(group, multipliers, temperature) for group in range(len(live))]
+        tables = [
+            self._strings_to_go(group, multipliers, temperature) for group in range(len(live))
+        ]
         self._live = live
         windows = np.maximum(multipliers[:, self.coupling.letter_count :].T, 0)
         idle = np.where(self._may_idle, np.minimum(prices[-1], 0), 0)
-        return Guide(bands, unit_to_go, np.hstack(tables), _from_here_on(windows), _from_here_on(idle))
+        return Guide(
+            bands, unit_to_go, np.hstack(tables), _from_here_on(windows), _from_here_on(idle)
+        )
+
+    def letter_covariance(self, multipliers: Floats, temperature: float) -> Floats:
+        """How freely the automata vary their mix, per slot, where `value` was last taken."""
+        coupling, slot_count = self.coupling, self.horizon.slot_count
+        stretches = 1 + slot_count // 50
+        samples = 4 + 128 // stretches
+        covariance = np.zeros((coupling.letter_count, coupling.letter_count))
+        for group, (automaton, columns) in enumerate(
+            zip(coupling.automata, coupling.columns, strict=True)
+        ):
+            counts = np.zeros((samples, stretches, automaton.letter_count))
+            string_pricing.count_sampled_letters(
+                automaton.moves,
+                self._letter_costs(group, multipliers),
+                temperature,
+                self._to_go[group],
+                self._first_states[group],
+                counts,
+            )
+            self._budget.charge(5e-4 + 4e-8 * samples * slot_count)
+            counts -= counts.mean(axis=0)
+            covariance[columns, columns] = np.einsum("sta,stb->ab", counts, counts) / (samples - 1)
+        return covariance / slot_count
 
     def _bands_around(self, reach: Integers, leeway: int) -> Bands:
         horizon = self.horizon
@@ -135,7 +169,7 @@ class Relaxation:
         value = chain_pricing.cost_to_go(
             horizon.chain_start, horizon.ideal, prices, bands, temperature, to_go, chance
         )
-        self._budget.charge(1.2e-8 * len(to_go))
+        self._budget.charge(1.5e-8 * len(to_go))
         return value, to_go, chance
 
     def _letter_costs(self, group: int, multipliers: Floats) -> Floats:
@@ -150,7 +184,7 @@ class Relaxation:
             string_pricing.soft_cost_to_go(automaton.moves, costs, temperature, live, to_go)
         else:
             string_pricing.hard_cost_to_go(automaton.moves, costs, to_go)
-        self._budget.charge(1.5e-9 * automaton.size * len(costs) * (0.2 + self._live_share))
+        self._budget.charge(1.5e-9 * automaton.size * len(costs) * (0.3 + self._live_share))
         return to_go
 
     def _price_strings(

@@ -5,29 +5,32 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver.arrays import Floats, Integers
-from solver.budget import Budget
+from solver.arrays import Integers
 from solver.level import beam
-from solver.level.ascent import Ascent, K
-from solver.level.coupling import Coupling
-from solver.level.descent import Descent, Stage
-from solver.level.horizon import Horizon
+from solver.level.ascent import Ascent
+from solver.level.descent import Descent
 from solver.level.relaxation import Relaxation
+from solver.level.stage import Stage
 
 _SHORTEST_STRETCH = 40
-_SETTLED = 0.1
+_LONGEST_STRETCH = 400
+_SETTLED = 0.2
 
 
-def rework(descent: Descent, random: np.random.Generator) -> None:
-    record, budget, horizon = descent.record, descent.budget, descent.horizon
-    patterns, slot_count = record.patterns, horizon.slot_count
-    stage = choose_stage(descent.stages, random)
-    longest = min(slot_count, K("LONG", 400))
-    length = int(np.exp(random.uniform(np.log(min(_SHORTEST_STRETCH, longest)), np.log(longest))))
-    middle = int(random.integers(slot_count))
-    start = max(0, min(middle - length // 2, slot_count - length))
-    before, after = patterns[:start], patterns[start + length :]
-    seconds = min(budget.limit / 50, length * K("EFF", 4e-4)) * np.exp(random.uniform(-1, 1))
+def rework(descent: Descent, stage: Stage, random: np.random.Generator) -> None:
+    """If the record is one slot longer than the descent's horizon, an idle slot has to go."""
+    record, slot_count = descent.record, descent.horizon.slot_count
+    patterns = record.patterns
+    surplus = len(patterns) - slot_count
+    if surplus not in (0, 1):
+        return
+    lengths = np.log(np.minimum((_SHORTEST_STRETCH, _LONGEST_STRETCH), slot_count))
+    length = round(np.exp(random.uniform(*lengths)))
+    places = np.flatnonzero(patterns == record.mix.stations.idle) if surplus else slot_count
+    start = int(random.choice(places)) - int(random.integers(length))
+    start = max(0, min(start, slot_count - length))
+    before, after = patterns[:start], patterns[start + length + surplus :]
+    seconds = min(descent.budget.limit / 50, 4e-4 * length) * np.exp(random.uniform(-1, 1))
     outcome, _ = _search_between(descent, stage, before, after, seconds)
     if outcome.complete:
         record.offer(np.concatenate((before, outcome.patterns, after)))
@@ -49,13 +52,6 @@ def dive(descent: Descent, stage: Stage, seconds: float) -> Iterator[Integers]:
         kept = np.concatenate((kept, outcome.patterns[: len(outcome.patterns) // 3]))
 
 
-def choose_stage(stages: list[Stage], random: np.random.Generator) -> Stage:
-    """One near the temperature at which beams do best."""
-    costs = np.array([stage.cost for stage in stages])
-    best = np.flatnonzero(costs <= costs.min() * 1.0002)[0] if np.isfinite(costs.min()) else len(stages) - 1
-    return stages[int(np.clip(best + random.integers(K("LO", -1), K("HI", 4)), 0, len(stages) - 1))]
-
-
 def _search_between(
     descent: Descent, stage: Stage, before: Integers, after: Integers, seconds: float
 ) -> tuple[beam.Outcome, Stage]:
@@ -65,7 +61,7 @@ def _search_between(
     slots = slice(len(before), len(before) + part.slot_count)
     relaxation = Relaxation(part, coupling, budget, stage.reach[:, units] - len(before))
     ascent = Ascent(relaxation, budget, stage.temperature, stage.multipliers[slots])
-    for _ in range(int(K("RND", 2))):
+    for _ in range(2):
         if ascent.mismatch > _SETTLED:
             ascent.climb(8, _SETTLED)
     guide = relaxation.guide(ascent.multipliers, stage.temperature, beam.LEEWAY)

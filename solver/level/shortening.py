@@ -9,6 +9,7 @@ from solver.level import automata, beam, greedy, idle_bound, rework
 from solver.level.coupling import Coupling
 from solver.level.descent import Descent
 from solver.level.record import Record
+from solver.level.stage import Stage, stage_at
 
 
 def bound_idle_slots(record: Record, budget: Budget) -> Iterator[None]:
@@ -63,7 +64,16 @@ class Shortener:
         if descent.horizon.slot_count == self._record.fewest_slots:
             descent.prove(beam.widest(descent.horizon, self._coupling, seconds / 4))
             yield
-        stage = descent.stages[-1 - int(self._random.integers(3))]
-        for patterns in rework.dive(descent, stage, seconds):
+        for patterns in rework.dive(descent, self._any_stage(descent), seconds):
             self._record.offer(greedy.complete(self._record.mix, patterns))
             yield
+        until = self._budget.spent + seconds
+        while descent.horizon.slot_count == len(self._record.patterns) - 1:
+            rework.rework(descent, self._any_stage(descent), self._random)
+            yield
+            if self._budget.spent > until:
+                break
+
+    def _any_stage(self, descent: Descent) -> Stage:
+        coldest = descent.stages[-1].temperature
+        return stage_at(descent.stages, coldest * 2 ** self._random.uniform(0, 3))

@@ -115,3 +115,30 @@ def expected_letters(
                 next_mass[target[move]] += flow
                 chance[letter[move]] += flow
         mass, next_mass = next_mass, mass
+
+
+@kernel
+def count_sampled_letters(
+    moves: Moves,
+    costs: Floats,
+    temperature: float,
+    to_go: Floats,
+    first_state: int,
+    counts: Floats,
+) -> None:
+    """Draw strings by their soft weights, and count their letters by string and stretch."""
+    start, letter, target = moves
+    chance = np.uint64(1)
+    for sample in range(len(counts)):
+        state = np.int64(first_state)
+        for slot in range(len(costs)):
+            chance = chance * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+            left, own = float(chance >> np.uint64(11)) / 2.0**53, to_go[slot, state]
+            for move in range(start[state], start[state + 1]):
+                excess = costs[slot, letter[move]] + to_go[slot + 1, target[move]] - own
+                if excess < 30 * temperature:
+                    left -= math.exp(-excess / temperature)
+                    if left < 1e-9:
+                        counts[sample, slot * counts.shape[1] // len(costs), letter[move]] += 1
+                        state = np.int64(target[move])
+                        break
