@@ -10,6 +10,7 @@ from solver.general.catalogue import Catalogue
 from solver.rules.capacity import Capacity, capacity, implied
 from solver.rules.primitives import UNLIMITED, Deadlines, Windows
 
+_PATIENCE = 500
 MOST_IDLE_SLOTS = 50_000
 """A horizon that needs more is blocked: no line would run it."""
 
@@ -95,7 +96,9 @@ class _Counter:
             return 0
         longest = slot_count + MOST_IDLE_SLOTS
         while (room := self.maxima(sort, slot_count)).most < demand:
-            if slot_count == longest:
+            waited = slot_count - room.most_by_slot.index(room.most)
+            patience = sum(rule.longest_wait(self._problem.first_slot) for rule in self._rules)
+            if slot_count == longest or waited > max(patience, _PATIENCE):
                 return longest + 1
             slot_count = min(2 * slot_count + 8, longest)
         return room.most_by_slot.index(demand)

@@ -63,5 +63,10 @@ class Crew:
             yield self.leader
 
 
+def gently(weights: Sequence[float], slot_count: int, progress: float) -> Climate:
+    """Work only at the violations, and let a unit go ever further to remove one."""
+    return Climate(weights, cooling(0.3, min(1e-3, 20 / slot_count**2), progress), focus=100)
+
+
 def cooling(start: float, end: float, progress: float) -> float:
     return float(start * (end / start) ** progress)

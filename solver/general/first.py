@@ -13,7 +13,6 @@ from solver.general.incumbent import Incumbent
 from solver.problem import Problem
 from solver.reasons.conflict import proven_block, unproven_block
 from solver.reasons.load import rule_loads
-from solver.rules.base import Rule
 from solver.solution import Solution
 
 _WORK_ON_REASONS = 0.3
@@ -64,16 +63,7 @@ def _greedy(catalogue: Catalogue, pace: int) -> Integers | None:
             return line
         # Waiting helps only until every window has emptied and every range has passed.
         waited = len(line) - 1 - max(np.flatnonzero(line != catalogue.idle), default=-1)
-        patience = max(_longest_wait(rule, problem.first_slot) for rule in rules if rule.hard)
+        patience = max(rule.longest_wait(problem.first_slot) for rule in rules if rule.hard)
         if slot_count == longest or waited > patience:
             return None
         slot_count = min(2 * slot_count + 8, longest)
-
-
-def _longest_wait(rule: Rule, first_slot: int) -> int:
-    return (
-        rule.reach_back(first_slot)
-        + (rule.every or 0)
-        + max(0, rule.last_change() - first_slot)
-        + 1
-    )

@@ -4,7 +4,7 @@ import numpy as np
 
 from solver.general.annealer import Annealer, Climate
 from solver.general.catalogue import Term
-from solver.general.crew import Crew, Schedule, Workshop, cooling
+from solver.general.crew import Crew, Schedule, Workshop, cooling, gently
 from solver.general.incumbent import Incumbent
 from solver.general.kernels.annealing import LOCKED
 from solver.rules.primitives import Automaton
@@ -28,6 +28,7 @@ class Improver:
     def __init__(self, workshop: Workshop, incumbent: Incumbent) -> None:
         assert incumbent.line is not None, "there is no valid line yet"
         self._incumbent, self._budget = incumbent, workshop.budget
+        self._slot_count = len(incumbent.line)
         self._terms = incumbent.terms(len(incumbent.line))
         self._floors = incumbent.floors(len(incumbent.line))
         self._crew = Crew(workshop, incumbent.catalogue, self._terms, incumbent.line)
@@ -47,7 +48,7 @@ class Improver:
         locked = [LOCKED] * level
 
         def gentle(number: int, annealer: Annealer, progress: float) -> Climate:
-            return Climate([*locked, 8 / unit], cooling(0.3, 0.001, progress), focus=100)
+            return gently([*locked, 8 / unit], self._slot_count, progress)
 
         def free(number: int, annealer: Annealer, progress: float) -> Climate:
             weight = cooling(P["hot"], P["cold"], progress) / unit

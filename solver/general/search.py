@@ -77,6 +77,9 @@ def _anneal(workshop: Workshop, incumbent: Incumbent) -> None:
     if incumbent.line is None and (refutation := refute(problem, budget)):
         raise proven_block(problem, refutation, reasons_budget(budget))
     guide = follow_guide(workshop, incumbent)
+    if incumbent.fewest_slots > problem.unit_count and not problem.allow_idle:
+        refutation = f"the units need at least {incumbent.fewest_slots} slots"
+        raise proven_block(problem, refutation, reasons_budget(budget))
     if incumbent.line is None:
         find_valid(workshop, incumbent, guide, budget.spent + budget.left * _SHARE_FOR_VALID)
     if incumbent.line is None:

@@ -7,7 +7,7 @@ import numpy as np
 from solver.arrays import Integers
 from solver.general.annealer import Annealer, Climate
 from solver.general.catalogue import HARD, Catalogue
-from solver.general.crew import Crew, Workshop, cooling
+from solver.general.crew import Crew, Workshop, cooling, gently
 from solver.general.greedy import greedy_line
 from solver.general.incumbent import Incumbent
 
@@ -21,8 +21,8 @@ def mend(workshop: Workshop, catalogue: Catalogue, line: Integers, allowance: fl
 
     def schedule(number: int, annealer: Annealer, progress: float) -> Climate:
         if progress < _GENTLE_SHARE:
-            return Climate([_COLD], cooling(0.3, 0.001, progress / _GENTLE_SHARE), focus=100)
-        return Climate([cooling(_HOT, _COLD, progress) * (1 + number % 2 / 2)])
+            return gently([_COLD], len(line), progress / _GENTLE_SHARE)
+        return Climate([cooling(_HOT, _COLD, progress) * (1 + number % 2 / 2)], focus=70)
 
     crew = Crew(workshop, catalogue, catalogue.hard_terms(len(line)), line)
     for leader in crew.turns(schedule, allowance):

@@ -98,9 +98,14 @@ class Rule(ABC):
         """The slot from which the rule allows none of its units ever again."""
         return None
 
-    def last_change(self) -> int:
-        """The highest slot that the rule names."""
-        return self.to_slot or self.from_slot or 1
+    @property
+    def never_ends(self) -> bool:
+        return self.to_slot is None or self.every == self.range_length
+
+    def longest_wait(self, slot: int) -> int:
+        """So many idle slots from `slot` on show all that waiting can do for this rule."""
+        last_named = self.to_slot or self.from_slot or 1
+        return self.reach_back(slot) + 2 * (self.every or 0) + max(0, last_named - slot) + 1
 
     def options_read(self) -> frozenset[str]:
         return self.units.options_read()

@@ -39,7 +39,7 @@ class Count(Rule):
         self.require(fits, f"{self.least} units do not fit into {self.range_length} slots")
 
     def bars_from(self) -> int | None:
-        return (self.from_slot or 1) if self.to_slot is None else None
+        return (self.from_slot or 1) if self.most == 0 and self.never_ends else None
 
     def reach_back(self, first_slot: int) -> int:
         return self.slots_into_range(first_slot) if self.most else 0

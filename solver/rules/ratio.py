@@ -78,12 +78,14 @@ class Ratio(Rule):
         return all(each.at_most <= self.at_most and each.of >= self.of for each in self.changes)
 
     def bars_from(self) -> int | None:
-        if self.at_most != 0 or self.to_slot is not None:
+        if self.at_most != 0 or not self.never_ends:
             return None
         return max([self.from_slot or 1, *(change.to_slot + 1 for change in self.changes)])
 
-    def last_change(self) -> int:
-        return max([super().last_change(), *(change.to_slot for change in self.changes)])
+    def longest_wait(self, slot: int) -> int:
+        return super().longest_wait(slot) + max(
+            [0, *(each.to_slot - slot for each in self.changes)]
+        )
 
     def reach_back(self, first_slot: int) -> int:
         return max([self.of, *(change.of for change in self.changes)]) - 1

@@ -16,10 +16,11 @@ from solver.general.kernels.automata import (
 )
 from solver.general.kernels.compiling import step
 from solver.general.kernels.deadlines import DeadlineTable, deadline_table, deadlines_rise, lateness
-from solver.general.kernels.move import Move, source_of
+from solver.general.kernels.move import Move, keeps_middle, source_of
 from solver.general.kernels.windows import (
     WindowTable,
-    refresh_windows,
+    recount,
+    reprice,
     touches_windows,
     window_table,
     windows_after,
@@ -29,6 +30,8 @@ from solver.rules.primitives import Automaton, Deadlines, Windows
 
 AUTOMATON, DEADLINES, WINDOWS = range(3)
 FORM, ROW, LEVEL, COST, TOUCHED = range(5)
+_STAYS_FREE = 2
+"""For TOUCHED: the term's totals change, but none of its windows comes to cost anything."""
 
 
 class Priced(NamedTuple):
@@ -103,29 +106,31 @@ def _set_cost(state: Priced, term: int, cost: int) -> None:
 
 
 @step
-def _refresh(state: Priced, term: int, first: int, end: int) -> None:
-    row = state.terms[term, ROW]
-    if state.terms[term, FORM] == WINDOWS:
-        _set_cost(state, term, refresh_windows(state.windows, row, state.line, first, end))
-    elif state.terms[term, FORM] == AUTOMATON:
-        refresh_automaton(state.automata, row, state.line, first, end)
-
-
-@step
 def price_line(state: Priced, level_count: int) -> None:
     """Price the line afresh for the first levels."""
     line = state.line
     for term in range(state.first_terms[level_count]):
         row = state.terms[term, ROW]
-        _refresh(state, term, 0, len(line))
-        if state.terms[term, FORM] == AUTOMATON:
+        if state.terms[term, FORM] == WINDOWS:
+            recount(state.windows, row, line, 0, len(line))
+            _set_cost(state, term, reprice(state.windows, row, 0, len(line)))
+        elif state.terms[term, FORM] == AUTOMATON:
+            refresh_automaton(state.automata, row, line, 0, len(line))
             stay = Move(0, 0, 0, len(line), False, False)
             _set_cost(state, term, automaton_after(state.automata, row, line, stay)[0])
-        elif state.terms[term, FORM] == DEADLINES:
+        else:
             cost = 0
             for slot in range(len(line)):
                 cost += lateness(state.deadlines, row, line[slot], slot)
             _set_cost(state, term, cost)
+
+
+@step
+def _changed_span(move: Move, part: int) -> tuple[int, int]:
+    """The two parts in which a move changes the line. The second may be empty."""
+    if keeps_middle(move):
+        return (move.first, move.middle) if part == 0 else (move.tail, move.end)
+    return (move.first, move.end) if part == 0 else (move.end, move.end)
 
 
 @step
@@ -136,19 +141,40 @@ def make_move(state: Priced, level_count: int, move: Move) -> int:
         form, row = terms[term, FORM], terms[term, ROW]
         if form == WINDOWS:
             terms[term, TOUCHED] = touches_windows(state.windows, row, move)
+            if terms[term, TOUCHED] and not terms[term, COST]:
+                stays_free = windows_after(state.windows, row, move, 0)[0] == 0
+                terms[term, TOUCHED] = _STAYS_FREE if stays_free else True
         elif form == AUTOMATON:
             terms[term, TOUCHED] = touches_automaton(state.automata, row, line, move)
             _set_cost(state, term, automaton_after(state.automata, row, line, move)[0])
         else:
+            terms[term, TOUCHED] = False
             rise = deadlines_rise(state.deadlines, row, line, move)[0]
             _set_cost(state, term, terms[term, COST] + rise)
-    for slot in range(move.first, move.end):
-        state.scratch[slot] = line[source_of(move, slot)]
-    for slot in range(move.first, move.end):
-        line[slot] = state.scratch[slot]
-    work = 10 + (move.end - move.first) // 2
-    for term in range(len(terms)):
-        if terms[term, TOUCHED]:
-            _refresh(state, term, move.first, move.end)
-            work += 30 + move.end - move.first
+    for part in range(2):
+        first, end = _changed_span(move, part)
+        for slot in range(first, end):
+            state.scratch[slot] = line[source_of(move, slot)]
+    work = 10
+    for part in range(2):
+        first, end = _changed_span(move, part)
+        for slot in range(first, end):
+            line[slot] = state.scratch[slot]
+        work += (end - first) // 3
+        for term in range(len(terms) if first < end else 0):
+            if terms[term, TOUCHED]:
+                work += _refresh(state, term, first, end)
     return work
+
+
+@step
+def _refresh(state: Priced, term: int, first: int, end: int) -> int:
+    row, work = state.terms[term, ROW], 20 + len(state.line) // 128
+    if state.terms[term, FORM] == AUTOMATON:
+        refresh_automaton(state.automata, row, state.line, first, end)
+        return 2 * work + end - first
+    recount(state.windows, row, state.line, first, end)
+    if state.terms[term, TOUCHED] == _STAYS_FREE:
+        return work + (end - first) // 8
+    _set_cost(state, term, reprice(state.windows, row, first, end))
+    return 2 * work + (end - first) // 2

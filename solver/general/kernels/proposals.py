@@ -26,12 +26,11 @@ def draw(dice: Dice, count: int) -> int:
 
 
 @step
-def _troubled_slot(state: Priced, level_count: int, dice: Dice) -> int:
-    """A slot that some term pays for, if any does."""
-    slot = draw(dice, len(state.line))
-    if not state.first_terms[level_count]:
-        return slot
+def _troubled_slots(state: Priced, level_count: int, slot: int, dice: Dice) -> tuple[int, int]:
+    """A slot that some term pays for, or else `slot`; and one whose unit it lacks, or -1."""
     term_count = state.first_terms[level_count]
+    if not term_count:
+        return slot, -1
     number = draw(dice, term_count)
     for _ in range(min(term_count, _SCAN)):
         if state.terms[number, COST]:
@@ -40,23 +39,32 @@ def _troubled_slot(state: Priced, level_count: int, dice: Dice) -> int:
     term = state.terms[number]
     row = term[ROW]
     if not term[COST]:
-        return slot
+        return slot, -1
     if term[FORM] == WINDOWS:
-        table = state.windows
-        paid = table.paid[row, 1 : table.index[row, -1, windows.STARTING_FROM] + 1]
-        limits = table.limits[row, _first_above(paid, draw(dice, term[COST]))]
-        for _ in range(4):
-            slot = limits[windows.START] + draw(dice, limits[windows.END] - limits[windows.START])
-            if limits[windows.LEAST] or table.selected[row, state.line[slot]]:
-                break
-    elif term[FORM] == AUTOMATON:
+        return _in_window(state.windows, row, draw(dice, min(term[COST], 2**31)), dice)
+    if term[FORM] == AUTOMATON:
         steps = state.automata.paid[row, automata.FORWARD, 1:]
-        slot = max(_first_above(steps, draw(dice, min(steps[-1], 2**31))) - draw(dice, 2), 0)
-    else:
-        for _ in range(_SCAN):
-            if not lateness(state.deadlines, row, state.line[slot], slot):
-                slot = (slot + 1) % len(state.line)
-    return slot
+        return max(_first_above(steps, draw(dice, min(steps[-1], 2**31))) - draw(dice, 2), 0), -1
+    for _ in range(_SCAN):
+        if not lateness(state.deadlines, row, state.line[slot], slot):
+            slot = slot + 1 if slot + 1 < len(state.line) else 0
+    return slot, -1
+
+
+@step
+def _in_window(table: windows.WindowTable, row: int, share: int, dice: Dice) -> tuple[int, int]:
+    """A unit too many in a window that costs, or a slot in it and a unit nearby that it lacks."""
+    paid = table.paid[row, 1 : table.index[row, -1, windows.STARTING_FROM] + 1]
+    limits, totals = table.limits[row, _first_above(paid, share)], table.totals[row]
+    start, end = limits[windows.START], limits[windows.END]
+    load = totals[end] - totals[start]
+    if load and load >= limits[windows.LEAST]:
+        return _first_above(
+            totals[start + 1 : end + 1], totals[start] + draw(dice, load)
+        ) + start, -1
+    slot, further = start + draw(dice, end - start), draw(dice, 2 << draw(dice, 7))
+    rank = totals[end] + further if draw(dice, 2) else totals[start] - 1 - further
+    return slot, _first_above(totals[1:], rank) if 0 <= rank < totals[-1] else -1
 
 
 @step
@@ -100,7 +108,10 @@ def propose(
     sort, kin = draw(dice, 100), kins[draw(dice, len(kins))]
     one = draw(dice, slot_count)
     if draw(dice, 100) < focus:
-        one = _troubled_slot(state, level_count, dice)
+        one, lacking = _troubled_slots(state, level_count, one, dice)
+        if lacking >= 0 and draw(dice, 2):
+            low, high = min(one, lacking), max(one, lacking)
+            return Move(low, low + 1, high, high + 1 if low < high else low, False, False)
     span = min(2 << draw(dice, 12), slot_count) if reach >= slot_count else 2 << draw(dice, 4)
     if sort < _SWAP and reach < slot_count and draw(dice, 3) == 0:
         span = min(span << draw(dice, 8), slot_count)

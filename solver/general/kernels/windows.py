@@ -147,14 +147,28 @@ def windows_after(table: WindowTable, row: int, move: Move, limit: int) -> tuple
 
 
 @step
-def refresh_windows(table: WindowTable, row: int, line: Integers, first: int, end: int) -> int:
-    """Bring a row up to date with a line that changed in `first` up to `end`. Returns its cost."""
-    totals, paid, selected = table.totals[row], table.paid[row], table.selected[row]
-    total = totals[first]
+def _raise_all(values: NDArray[np.int32], rise: int) -> None:
+    if rise:
+        for offset in range(len(values)):
+            values[offset] += rise
+
+
+@step
+def recount(table: WindowTable, row: int, line: Integers, first: int, end: int) -> None:
+    """Bring a row's totals up to date with a line that changed in `first` up to `end`."""
+    totals, selected = table.totals[row], table.selected[row]
+    total, old = totals[first], totals[end]
     models, changed = line[first:end], totals[first + 1 : end + 1]
     for offset in range(len(models)):
         total += selected[np.uint64(models[offset])]
         changed[offset] = total
+    _raise_all(totals[end + 1 :], total - old)
+
+
+@step
+def reprice(table: WindowTable, row: int, first: int, end: int) -> int:
+    """Price the windows over `first` up to `end` anew. Returns the row's whole cost."""
+    totals, paid = table.totals[row], table.paid[row]
     first, end = table.index[row, first, ENDING_AFTER], table.index[row, end, STARTING_FROM]
     count = table.index[row, -1, STARTING_FROM]
     if first < end:
@@ -168,8 +182,5 @@ def refresh_windows(table: WindowTable, row: int, line: Integers, first: int, en
                 excess = min(excess, at_end - totals[windows[offset, GATE]])
             cost += excess + max(windows[offset, LEAST] - load, 0)
             changed[offset] = cost
-        if cost != old:
-            later = paid[end + 1 : count + 1]
-            for offset in range(len(later)):
-                later[offset] += cost - old
+        _raise_all(paid[end + 1 : count + 1], cost - old)
     return int(paid[count])
