@@ -2,20 +2,34 @@
 
 from solver.api import solve, warm_up
 from solver.problem import Problem
+from solver.rules.changeover import Changeover
+from solver.rules.count import Count
+from solver.rules.lateness import Lateness
 from solver.rules.ratio import Ratio
+from solver.rules.run import Run
 from solver.rules.selector import Selector
+from solver.rules.spacing import Spacing
+from solver.rules.spread import Spread
+from solver.rules.succession import Succession
 from solver.solution import BlockedError, Conflict, Solution
 from solver.unit import Demand, Unit
 from solver.verifier import verify
 
 __all__ = [
     "BlockedError",
+    "Changeover",
     "Conflict",
+    "Count",
     "Demand",
+    "Lateness",
     "Problem",
     "Ratio",
+    "Run",
     "Selector",
     "Solution",
+    "Spacing",
+    "Spread",
+    "Succession",
     "Unit",
     "solve",
     "verify",

@@ -4,6 +4,8 @@ L-BFGS is written out here because SciPy's takes no preconditioner and forgets i
 between calls, while the arcs are priced anew every few steps.
 """
 
+import math
+
 import numpy as np
 
 from solver.arrays import Floats, Integers
@@ -86,7 +88,7 @@ class Ascent:
         coupling = self.relaxation.coupling
         letters = gradient[:, : coupling.letter_count]
         total = float(np.abs(letters).sum() + 0.05 * np.abs(letters.cumsum(axis=0)).sum())
-        return total / len(gradient) / len(coupling.automata) ** 0.5
+        return total / len(gradient) / math.sqrt(len(coupling.automata))
 
     def _price_all_arcs(self) -> None:
         """In a very long horizon this takes seconds, so it is done only now and then."""

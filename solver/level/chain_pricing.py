@@ -134,7 +134,7 @@ def cheapest_paths(chain_start: Integers, ideal: Floats, prices: Floats, slots: 
                     better[rank, slot >> 6] |= 1 << (slot & 63)
                 before = best_before[slot + 1]
                 best_before[slot + 1] = least
-        total += best_before[slot_count]
+        total += float(best_before[slot_count])
         slot = slot_count
         for unit in range(stop - 1, start - 1, -1):
             slot -= 1

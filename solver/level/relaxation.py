@@ -14,7 +14,7 @@ from solver.level.horizon import Horizon
 
 @dataclass(frozen=True, eq=False)
 class Guide:
-    """Estimates of the cost still to come. With temperature 0 and all slots open they are bounds."""
+    """Estimates of the cost to come. With temperature 0 and all slots open they are bounds."""
 
     bands: Bands
     unit_to_go: Floats

@@ -49,7 +49,9 @@ def test_any_multipliers_give_true_bounds_and_an_uncut_beam_the_optimum(problem,
     coupling = Coupling(mix.stations, [automata.grow(mix, group, 10**6) for group in groups])
     horizon = mix.horizon(mix.unit_count + idle_slots)
     relaxation = Relaxation(horizon, coupling, work())
-    multipliers = np.random.default_rng(seed).normal(size=(horizon.slot_count, coupling.column_count))
+    multipliers = np.random.default_rng(seed).normal(
+        size=(horizon.slot_count, coupling.column_count)
+    )
     assert relaxation.bound(multipliers)[0] <= cost + 1e-6
 
     guide = relaxation.guide(multipliers, 0.0, horizon.slot_count)
@@ -104,7 +106,9 @@ def test_a_stretch_is_sequenced_as_well_as_its_neighbours_allow(problem, wide, s
     coupling = Coupling(mix.stations, [automata.grow(mix, members, 10**6)])
     multipliers = np.zeros((part.slot_count, coupling.column_count))
     guide = Relaxation(part, coupling, work()).guide(multipliers, 1.0, slot_count)
-    found = np.concatenate((before, beam.search(part, coupling, guide, 5000, work()).patterns, after))
+    found = np.concatenate(
+        (before, beam.search(part, coupling, guide, 5000, work()).patterns, after)
+    )
     rivals = [own for own in valid if (own[:start] == before).all() and (own[stop:] == after).all()]
     assert violations(problem, mix.slots(found)) == []
     assert horizon.cost(found) == pytest.approx(min(map(horizon.cost, rivals)))

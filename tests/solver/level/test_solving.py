@@ -27,15 +27,26 @@ def day(unit_count, load, seed, rules=RULES):
 
 def paper_example():
     """Drexl and Kimms (1999)."""
-    variants = {"1": ("d", 4), "2": ("ac", 1), "3": ("ab", 2), "4": ("abd", 2), "5": ("c", 2), "6": ("a", 3)}
+    variants = {
+        "1": ("d", 4),
+        "2": ("ac", 1),
+        "3": ("ab", 2),
+        "4": ("abd", 2),
+        "5": ("c", 2),
+        "6": ("a", 3),
+    }
     demands = [Demand(Unit(name, set(own)), count) for name, (own, count) in variants.items()]
-    return Problem(demands, [ratio("a", 2, 3), ratio("b", 2, 4), ratio("c", 3, 5), ratio("d", 2, 6)])
+    return Problem(
+        demands, [ratio("a", 2, 3), ratio("b", 2, 4), ratio("c", 3, 5), ratio("d", 2, 6)]
+    )
 
 
 def converged_bound(problem):
     horizon = mix_of(problem).horizon(problem.unit_count)
     limits, budget = master.ratio_limits(horizon), Budget(100, counts_work=True)
-    return max(master.linear_bounds(horizon.counts, horizon.ideal, horizon.slot_count, limits, budget))
+    return max(
+        master.linear_bounds(horizon.counts, horizon.ideal, horizon.slot_count, limits, budget)
+    )
 
 
 def test_the_example_of_the_paper_is_solved_with_a_proof():
@@ -84,7 +95,10 @@ def test_two_threads_report_only_valid_and_ever_better_results():
 
 def test_stations_that_clash_force_idle_slots_that_no_single_one_does():
     # Around each of the ten "a" units with "b" lie slots that no other unit may take.
-    demands = [Demand(Unit("both", {"a", "b"}), 10), *(Demand(Unit(own, {own}), 10) for own in "ab")]
+    demands = [
+        Demand(Unit("both", {"a", "b"}), 10),
+        *(Demand(Unit(own, {own}), 10) for own in "ab"),
+    ]
     problem = Problem(demands, [ratio("a", 1, 2), ratio("b", 1, 2)])
     assert mix_of(problem).fewest_slots == 39
     solution = solve(problem, work_limit=2)
@@ -92,7 +106,9 @@ def test_stations_that_clash_force_idle_slots_that_no_single_one_does():
 
 
 def test_rules_too_wide_for_an_automaton_are_kept_and_priced():
-    problem = day(120, 0.9, seed=4, rules=[ratio("a", 16, 24), ratio("b", 10, 30), ratio("c", 1, 3)])
+    problem = day(
+        120, 0.9, seed=4, rules=[ratio("a", 16, 24), ratio("b", 10, 30), ratio("c", 1, 3)]
+    )
     solution = solve(problem, work_limit=1.5)
     assert verify(problem, solution) == []
     assert solution.idle_slots == solution.idle_lower_bound
@@ -115,7 +131,9 @@ def test_a_start_is_never_made_worse():
 
 
 def test_equal_units_take_their_slots_in_the_order_of_their_demands():
-    problem = Problem([Demand(Unit("van"), 2), Demand(Unit("van", {"unread"})), Demand(Unit("van"))])
+    problem = Problem(
+        [Demand(Unit("van"), 2), Demand(Unit("van", {"unread"})), Demand(Unit("van"))]
+    )
     assert solve(problem).slots == (0, 0, 1, 2)
 
 

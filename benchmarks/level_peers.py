@@ -1,0 +1,142 @@
+"""The level problem as an integer programme, for general solvers.
+
+The peers get what Taktline works out for itself: variants with one option pattern merged into a
+chain, and the number of slots. Their start is the greedy sequence without its surplus idle slots.
+"""
+
+import json
+import subprocess
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+import solver
+from solver.api import greedy
+from solver.level.horizon import Horizon
+from solver.level.master import ratio_limits
+from solver.level.mix import mix_of
+from solver.verifier import level_cost
+
+_BAND = 60
+_SCALE = 100
+
+
+@dataclass(frozen=True)
+class Answer:
+    solution: solver.Solution | None
+    """None if the peer found no sequence with the given number of slots."""
+    seconds: float
+    """When it found its last one."""
+    bound: float
+
+
+class Programme:
+    """Columns are (least, most, cost, start); rows are (least, most, columns, factors)."""
+
+    def __init__(self, horizon: Horizon, start: np.ndarray) -> None:
+        self.horizon, self.start = horizon, start
+        self.columns, self.rows, self.constant = [], [], 0.0
+        slots = range(horizon.slot_count)
+        self.takes = np.array(
+            [
+                [self.column(0, 1, 0.0, start[slot] == chain) for slot in slots]
+                for chain in range(len(horizon.counts))
+            ]
+        )
+        for slot in slots:
+            filled = not horizon.idle_slots or slot == horizon.slot_count - 1
+            self.row(filled, 1, self.takes[:, slot])
+        for limit in ratio_limits(horizon):
+            used = np.append(limit.selected, False)[start]
+            loads = [self.column(0, 1, 0.0, used[slot]) for slot in slots]
+            for slot, load in enumerate(loads):
+                self.row(0, 0, self.takes[limit.selected, slot], minus=load)
+            for first, end, most in zip(limit.starts, limit.ends, limit.most, strict=True):
+                self.row(0, most, loads[first:end])
+
+    def column(self, least, most, cost, start) -> int:
+        self.columns.append((int(least), int(most), float(cost), int(start)))
+        return len(self.columns) - 1
+
+    def row(self, least, most, columns, minus=None) -> None:
+        columns = [int(column) for column in columns]
+        taken_off = [] if minus is None else [int(minus)]
+        factors = [1] * len(columns) + [-1] * len(taken_off)
+        self.rows.append((int(least), int(most), columns + taken_off, factors))
+
+    def add_arcs(self) -> None:
+        """A column for each unit and each slot near its sorted place or its place in the start."""
+        horizon = self.horizon
+        ranks = np.argsort(np.argsort(horizon.ideal, kind="stable"))
+        centres = ranks * horizon.slot_count // horizon.unit_count
+        chains = np.repeat(np.arange(len(horizon.counts)), horizon.counts)
+        arriving = {column: [] for column in self.takes.ravel()}
+        for unit, begun in enumerate(horizon.slots_of_units(self.start)):
+            near = range(
+                max(0, centres[unit] - _BAND), min(centres[unit] + _BAND + 1, len(self.start))
+            )
+            arcs = []
+            for slot in sorted({*near, begun}):
+                arcs.append(self.column(0, 1, (slot - horizon.ideal[unit]) ** 2, slot == begun))
+                arriving[self.takes[chains[unit], slot]].append(arcs[-1])
+            self.row(1, 1, arcs)
+        for column, arcs in arriving.items():
+            self.row(0, 0, arcs, minus=column)
+
+    def add_totals(self) -> None:
+        """The cost is a convex function of each chain's running total in each slot."""
+        horizon, last = self.horizon, self.horizon.slot_count - 1
+        self.constant = float(np.square(last - horizon.ideal).sum())
+        for chain, count in enumerate(horizon.counts):
+            ideal = horizon.ideal[horizon.chain_start[chain] :][:count]
+            begun, before = np.cumsum(self.start == chain), []
+            for slot in range(last):
+                total = self.column(0, count, 0.0, begun[slot])
+                self.row(0, 0, [*before, self.takes[chain, slot]], minus=total)
+                before = [total]
+                slopes = 2 * (ideal - slot) - 1
+                self.constant += slopes[slopes < 0].sum()
+                rounded = np.rint(_SCALE * slopes).astype(int)
+                values = np.cumsum([0, *rounded]) - rounded[rounded < 0].sum()
+                cost = self.column(0, values.max(), 1 / _SCALE, values[begun[slot]])
+                best = int((slopes < 0).sum())
+                for rank in range(count):
+                    if abs(slopes[rank]) < _BAND or best - 2 <= rank <= best + 1:
+                        least = int(values[rank] - rounded[rank] * rank)
+                        self.rows.append((least, 2**40, [cost, total], [1, -int(rounded[rank])]))
+            self.row(count, count, [*before, self.takes[chain, last]])
+
+
+def ask(
+    peer: str,
+    python: Path,
+    model: str,
+    problem: solver.Problem,
+    slot_count: int,
+    seconds: float,
+    threads: int,
+) -> Answer:
+    mix, first = mix_of(problem), greedy(problem)
+    start = mix.patterns(first.slots)
+    surplus = np.flatnonzero(start == mix.stations.idle)[::-1][: len(start) - slot_count]
+    programme = Programme(mix.horizon(slot_count), np.delete(start, surplus))
+    {"arcs": programme.add_arcs, "totals": programme.add_totals}[model]()
+    task = {
+        "columns": programme.columns,
+        "rows": programme.rows,
+        "seconds": seconds,
+        "threads": threads,
+    }
+    # -I keeps this folder, whose names could hide a solver's own imports, off the path.
+    command = [python, "-I", Path(__file__).with_name("level_peer_process.py"), peer]
+    printed = subprocess.check_output(command, input=json.dumps(task), text=True)
+    values, found_at, bound = json.loads(printed)
+    if values is None:
+        return Answer(None, seconds, bound + programme.constant)
+    taken = np.rint(values)[programme.takes]
+    slots = mix.slots(np.where(taken.any(axis=0), taken.argmax(axis=0), mix.stations.idle))
+    solution = replace(first, slots=slots, level_cost=level_cost(problem, slots), lower_bound=0.0)
+    if faults := solver.verify(problem, solution):
+        raise RuntimeError(f"{peer}: {faults[0]}")
+    return Answer(solution, found_at, bound + programme.constant)
