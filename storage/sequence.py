@@ -33,9 +33,10 @@ def places(connection: Connection, line: str, ids: Iterable[str]) -> dict[str, d
     """For each of these orders that has units in the sequence, the slot of each unit."""
     found: dict[str, dict[int, int]] = defaultdict(dict)
     for chunk in chunks(ids):
-        # Naming the line in SQL would tempt either planner to walk all of the line's slots.
+        # Naming the line, or spelling `STANDS` so that an index fits it, would tempt a planner
+        # that has no statistics yet to walk all slots.
         query = select(*slots.c["line", "order_id", "unit", "slot"]).where(
-            slots.c.order_id.in_(chunk), STANDS
+            slots.c.order_id.in_(chunk), slots.c.replaced_by + 0 == 0
         )
         for on_line, order_id, unit, slot in connection.execute(query):
             if on_line == line:

@@ -14,7 +14,7 @@ from migrations import open_database
 from storage import leases, outbox
 
 SUNROOF = {"name": "sunroof station", "option": "sunroof", "at_most": 1, "of": 2}
-WORK = 0.002
+WORK = 0.05
 
 
 def plain(*ids, **details):
