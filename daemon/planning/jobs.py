@@ -120,6 +120,7 @@ def _run_horizon(
             for index, order in enumerate(job.orders)
             if order.deferrals >= config.max_deferrals
         ],
+        priorities=[order.priority for order in job.orders],
         seconds=job.seconds,
         threads=config.threads or threads,
         work_limit=work_limit,
