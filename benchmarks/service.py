@@ -124,11 +124,6 @@ def run(node: RabbitNode, cluster: PostgresCluster | None, history: int, horizon
         bench = Bench(plant)
         flushes, look_up, intake = bench.measure()
         rows[f"intake in batches of {BATCH:,}, orders/s"] = f"{intake:,.0f}"
-        for in_flight, count in ((1, SINGLES // 4), (500, SINGLES)):
-            bare = bench.rate(bench.letters(count, 1), in_flight, bare=True)
-            ours = bench.rate(bench.letters(count, 1), in_flight)
-            what = f"one order a message, confirms awaited every {in_flight}: daemon / bare broker"
-            rows[what] = f"{ours:,.0f} / {bare:,.0f} = {ours / bare:.2f}"
         planning = statistics.median(flushes)
         what = f"flush of {FLUSHED} orders to sequence, less solve time: median, worst"
         rows[what] = f"{planning:.3f} s, {max(flushes):.3f} s"
@@ -152,6 +147,11 @@ def run(node: RabbitNode, cluster: PostgresCluster | None, history: int, horizon
             bench.flush(20)
             if number in (horizons // 10, horizons // 2, horizons):
                 rows[f"after {number} horizons"] = bench.footprint()
+        for in_flight, count in ((1, SINGLES // 4), (500, SINGLES)):
+            bare = bench.rate(bench.letters(count, 1), in_flight, bare=True)
+            ours = bench.rate(bench.letters(count, 1), in_flight)
+            what = f"one order a message, confirms awaited every {in_flight}: daemon / bare broker"
+            rows[what] = f"{ours:,.0f} / {bare:,.0f} = {ours / bare:.2f}"
     return rows
 
 

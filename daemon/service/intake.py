@@ -19,6 +19,8 @@ log = structlog.get_logger()
 
 # One commit takes about this much from one queue, then the next queue has its turn.
 BATCH_BYTES = 256 * 2**10
+# Under a stream of small messages, this gathers several into each commit.
+SHORTEST_TURN = 0.02
 # The broker tells nobody when an exchange or a binding is deleted.
 REDECLARE_SECONDS = 15.0
 
@@ -44,6 +46,7 @@ class Intake(Worker):
                 self._unstored[queue] = batch
         if not self._unstored and self.tried:
             self._arrived.wait(0.25)
+        pause_until = time.monotonic() + (SHORTEST_TURN if self._unstored else 0)
         outage = None
         for queue in list(self._unstored):
             try:
@@ -56,6 +59,7 @@ class Intake(Worker):
             self.beat()
         if outage:
             raise outage
+        self.stopping.wait(pause_until - time.monotonic())
 
     def drop(self) -> None:
         if self._link:

@@ -17,6 +17,8 @@ log = structlog.get_logger()
 
 INSPECT_SECONDS = 5.0
 RETRY_SECONDS = 1.0
+# Under a stream of replies, this gathers several into each round of confirms and each commit.
+SHORTEST_TURN = 0.04
 
 
 class Relay(Worker):
@@ -45,11 +47,13 @@ class Relay(Worker):
         for line in shared.lines:
             if self._needs_inspection(shared.topology.sequences(line)):
                 self._restore_queue(link, line)
+        pause_until = time.monotonic() + SHORTEST_TURN
         rows = outbox.pending(shared.database, shared.lines)
         self._send_events(link, self._publisher, [row for row in rows if row.type != SEQUENCE])
         self._send_sequences(link, self._publisher, [row for row in rows if row.type == SEQUENCE])
         if self._confirmed:
             self._mark_sent()
+            self.stopping.wait(pause_until - time.monotonic())
         elif self.tried:
             shared.outbox_filled.wait(0.25)
         if not rows:

@@ -1,6 +1,7 @@
 import json
 import urllib.error
 import urllib.request
+from pathlib import Path
 
 from prometheus_client.parser import text_string_to_metric_families
 
@@ -95,3 +96,16 @@ def test_health_and_status_follow_the_broker(running):
     assert (status.returncode, "cannot connect" in status.stdout) == (1, True)
     running.cable.plugged = True
     eventually(lambda: get(port, "/health")[0] == 200)
+
+
+def test_highs_is_loaded_only_in_the_solver_processes_and_never_beside_ortools(running):
+    def libraries(pid):
+        return Path(f"/proc/{pid}/maps").read_text()
+
+    running.plant.submit()
+    running.plant.check()
+
+    solvers = [libraries(pid) for pid in running.daemon.solvers()]
+    assert "highspy" not in libraries(running.daemon.pid)
+    assert any("highspy" in loaded for loaded in solvers)
+    assert not any("ortools" in loaded for loaded in solvers)
