@@ -33,7 +33,7 @@ class Annealer:
         self._terms = terms
         self._state = priced(terms, catalogue.level_count, len(catalogue.models), line)
         self._levelling = level_table(catalogue, len(line))
-        self._dice = np.random.SeedSequence(seed).generate_state(1, np.uint64)
+        self._dice = np.random.SeedSequence(seed).generate_state(1, np.uint64).astype(np.uint64)
         self.moves = 0
         self.restart(line, 1)
 
@@ -63,6 +63,11 @@ class Annealer:
     @property
     def line(self) -> Integers:
         return self._state.line.copy()
+
+    @property
+    def is_priced(self) -> bool:
+        """Whether it has run since the restart."""
+        return bool(np.isfinite(self._record.score[0]))
 
     @property
     def costs(self) -> tuple[int, ...]:

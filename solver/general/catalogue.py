@@ -9,7 +9,6 @@ from solver.arrays import Floats, Integers
 from solver.problem import Problem, Slots
 from solver.rules.base import Rule
 from solver.rules.primitives import UNGATED, Horizon, Primitive, Windows
-from solver.unit import Unit
 
 HARD = 0
 """The level of the hard rules. The soft ones follow from 1 on, without gaps."""
@@ -106,6 +105,12 @@ class Catalogue:
         places = np.argsort(self.chains[line], axis=-1, kind="stable")[..., : len(ideals)]
         return np.asarray(((places - ideals) ** 2).sum(axis=-1))
 
+    def slot_costs(self, line: Integers) -> Floats:
+        """What the unit in each slot adds to the level cost."""
+        ideals = self.ideals(len(line))
+        places = np.argsort(self.chains[line], kind="stable")[: len(ideals)]
+        return np.bincount(places, (places - ideals) ** 2, len(line)).astype(np.float64)
+
     def score(self, terms: Iterable[Term], line: Integers) -> Score:
         costs = [0.0] * self.level_count
         for term in terms:
@@ -117,7 +122,7 @@ class Catalogue:
         return np.array(models, dtype=np.int64)
 
     def slots(self, line: Integers) -> tuple[int | None, ...]:
-        """Demands that nothing tells apart get their slots in the order in which they are listed."""
+        """Demands that nothing tells apart get their slots in the order of their listing."""
         waiting = list(map(iter, self.demands))
         return tuple(
             None if model == self.idle else next(waiting[model]) for model in line.tolist()

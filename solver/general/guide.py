@@ -2,27 +2,28 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from solver.arrays import Integers
-from solver.budget import Budget
 from solver.general.catalogue import Catalogue
 from solver.general.counting import MOST_IDLE_SLOTS
 from solver.general.crew import Workshop
 from solver.general.incumbent import Incumbent
 from solver.general.shortening import mend, resized
 from solver.level.greedy import complete
-from solver.level.mix import mix_of
+from solver.level.mix import Mix, mix_of
 from solver.level.record import Record
 from solver.level.search import improve
 from solver.problem import Problem, VariantKey
 from solver.rules.base import Rule
 from solver.rules.ratio import Ratio
 from solver.rules.selector import Selector
-from solver.solution import Solution
 from solver.unit import Demand, Unit
 
 _SHARE = 0.45
 _SHARE_BEFORE_OTHER_AIMS = 0.1
 """Soft rules that the guide cannot follow will undo most of its levelling."""
+_SHARE_WHEN_ENOUGH = 0.8
 _SHARE_FOR_MENDING = 0.1
 
 
@@ -39,30 +40,51 @@ def follow_guide(workshop: Workshop, incumbent: Incumbent) -> Integers | None:
         attempts.insert(0, (usable, _SHARE * 0.8))
     line = None
     for rules, share in attempts:
-        if not rules or budget.exhausted:
-            break
-        solution = _solve_plain(catalogue.problem, variants, rules, budget, share)
-        if solution is None:
+        mix = _plain_mix(catalogue.problem, variants, rules) if rules else None
+        if mix is None or budget.exhausted:
             continue
+        line, suffices = _follow(workshop, incumbent, variants, rules, mix, share)
+        if suffices:
+            break
+    return line
+
+
+def _follow(
+    workshop: Workshop,
+    incumbent: Incumbent,
+    variants: list[list[int]],
+    rules: Sequence[Rule],
+    mix: Mix,
+    share: float,
+) -> tuple[Integers, bool]:
+    """The mended line, and whether the guide got by with the fewest slots."""
+    catalogue, budget, problem = incumbent.catalogue, workshop.budget, incumbent.catalogue.problem
+    start = complete(mix)
+    for portion_share in (share, _SHARE_WHEN_ENOUGH):
+        portion = budget.portion(budget.left * portion_share)
+        record = Record(mix, start, portion, None)
+        improve(record, portion)
+        start, solution = record.patterns, record.solution()
         if all(rule.implies_nearest_ratio() for rule in rules):
-            fewest = catalogue.problem.unit_count + solution.idle_lower_bound
+            fewest = problem.unit_count + solution.idle_lower_bound
             incumbent.fewest_slots = max(incumbent.fewest_slots, fewest)
             incumbent.raise_level_bound(len(solution.slots), solution.lower_bound)
         waiting = [iter(units) for units in variants]
         line = catalogue.line([None if v is None else next(waiting[v]) for v in solution.slots])
-        fits = len(line) <= incumbent.fewest_slots
-        if len(line) < incumbent.fewest_slots or not catalogue.problem.allow_idle or rules != hard:
-            length = (
-                incumbent.fewest_slots
-                if catalogue.problem.allow_idle
-                else catalogue.problem.unit_count
-            )
-            line = resized(line, catalogue.idle, length)
+        suffices = len(line) <= incumbent.fewest_slots
+        if not problem.allow_idle:
+            line = resized(line, catalogue.idle, problem.unit_count)
+        elif suffices or not all(rule.hard for rule in rules):
+            line = resized(line, catalogue.idle, incumbent.fewest_slots)
+        unmended = line
         line = mend(workshop, catalogue, line, budget.left * _SHARE_FOR_MENDING)
         incumbent.offer(line)
-        if fits:
+        # Where the guide's own line is the best one, more time serves it better than annealing.
+        leads = incumbent.line is line and np.array_equal(line, unmended)
+        leads = leads and len(line) == len(solution.slots) and not any(incumbent.score[:-1])
+        if not leads or solution.status == "optimal" or budget.exhausted:
             break
-    return line
+    return line, suffices
 
 
 def _units_by_variant(problem: Problem) -> list[list[int]]:
@@ -84,9 +106,7 @@ def _can_guide(rule: Rule, catalogue: Catalogue, variants: list[list[int]]) -> b
     return all(len(set(selected[catalogue.line(units)])) == 1 for units in variants)
 
 
-def _solve_plain(
-    problem: Problem, variants: list[list[int]], rules: Sequence[Rule], budget: Budget, share: float
-) -> Solution | None:
+def _plain_mix(problem: Problem, variants: list[list[int]], rules: Sequence[Rule]) -> Mix | None:
     """Each rule becomes an option of its own, and each variant keeps apart from the others."""
 
     def plain(unit: Unit, variant: int = 0) -> Unit:
@@ -104,9 +124,4 @@ def _solve_plain(
     ]
     earlier = [unit and plain(unit) for unit in problem.earlier]
     mix = mix_of(Problem(demands, ratios, earlier, problem.first_slot))
-    if mix is None or mix.fewest_slots > mix.unit_count + MOST_IDLE_SLOTS:
-        return None
-    portion = budget.portion(budget.left * share)
-    record = Record(mix, complete(mix), portion, None)
-    improve(record, portion)
-    return record.solution()
+    return mix if mix and mix.fewest_slots <= mix.unit_count + MOST_IDLE_SLOTS else None

@@ -7,90 +7,95 @@ from solver.general.catalogue import Term
 from solver.general.crew import Crew, Schedule, Workshop, cooling, gently
 from solver.general.incumbent import Incumbent
 from solver.general.kernels.annealing import LOCKED
+from solver.general.splicing import splice
 from solver.rules.primitives import Automaton
 
-P = dict(
-    hot=3.0,
-    cold=10.0,
-    pen=0.0,
-    lhot=1.0,
-    lcold=0.03,
-    lpen=1,
-    passes=(0.06, 0.2, 1.0),
-    lpasses=(0.1, 1.0),
-    lfocus=33,
-    up=1.3,
-    down=1.1,
-)
+_SHARE_OF_A_LEVEL, _SHARE_OF_THE_LAST_LEVEL = 0.6, 0.8
+_GENTLE_PASS = 0.03
+_PASS_AFTER_NO_GAIN = 0.4
+_FREE_PASSES = (0.05, 0.2, 1.0)
+_LEVELLING_PASSES = (0.05, 0.1, 0.2, 0.4, 0.95)
+"""Shares of what is left. Short passes come first, for a good line early and a stop at a floor."""
+_HOT, _COLD = 4.5, 11.0
+"""The weight of one step in a soft level's cost."""
+_LEVEL_HOT, _LEVEL_COLD = 1.5, 0.06
+"""Temperatures, in multiples of the level cost per unit."""
 
 
 class Improver:
     def __init__(self, workshop: Workshop, incumbent: Incumbent) -> None:
-        assert incumbent.line is not None, "there is no valid line yet"
         self._incumbent, self._budget = incumbent, workshop.budget
-        self._slot_count = len(incumbent.line)
-        self._terms = incumbent.terms(len(incumbent.line))
-        self._floors = incumbent.floors(len(incumbent.line))
-        self._crew = Crew(workshop, incumbent.catalogue, self._terms, incumbent.line)
+        self._slot_count = len(incumbent.valid_line)
+        self._terms = incumbent.terms(self._slot_count)
+        self._floors = incumbent.floors(self._slot_count)
+        self._crew = Crew(workshop, incumbent.catalogue, self._terms, incumbent.valid_line)
 
     def run(self) -> None:
         incumbent, budget = self._incumbent, self._budget
-        level_count = incumbent.catalogue.level_count
-        for level in range(1, level_count):
-            self._lower(level, budget.left * (0.8 if level == level_count - 1 else 0.55))
-        for share in P["lpasses"]:
-            if not incumbent.optimal:
-                self._pass(self._levelling(), level_count, budget.left * share, None)
+        last = incumbent.catalogue.level_count - 1
+        for level in range(1, last + 1):
+            share = _SHARE_OF_THE_LAST_LEVEL if level == last else _SHARE_OF_A_LEVEL
+            self._lower(level, budget.spent + budget.left * share)
+        for number, share in enumerate(_LEVELLING_PASSES):
+            if incumbent.is_level or budget.exhausted:
+                return
+            before = incumbent.valid_line
+            self._pass(self._levelling(number), last + 1, budget.left * share)
+            for line in (before, *(annealer.line for annealer in self._crew.annealers)):
+                splice(incumbent, line, budget)
 
-    def _lower(self, level: int, allowance: float) -> None:
-        until = self._budget.spent + allowance
-        unit = _step_cost([term for term in self._terms if term.level == level])
+    def _lower(self, level: int, until: float) -> None:
+        step = _step_cost([term for term in self._terms if term.level == level])
         locked = [LOCKED] * level
 
         def gentle(number: int, annealer: Annealer, progress: float) -> Climate:
-            return gently([*locked, 8 / unit], self._slot_count, progress)
+            return gently([*locked, _COLD / step], self._slot_count, progress)
 
         def free(number: int, annealer: Annealer, progress: float) -> Climate:
-            weight = cooling(P["hot"], P["cold"], progress) / unit
-            higher = [P["pen"] * weight] * level if P["pen"] else locked
-            return Climate([*higher, weight])
+            # Which temperature suits a level is not known, so the threads differ.
+            hot = _HOT * (1, 0.7, 1.4)[number % 3]
+            return Climate([*locked, cooling(hot, _COLD, progress) / step])
 
-        for schedule, share in [(gentle, 0.04), *((free, share) for share in P["passes"])]:
-            if self._incumbent.score[level] > self._floors[level]:
-                self._pass(schedule, level + 1, (until - self._budget.spent) * share, level)
+        aim = (*self._incumbent.score[:level], self._floors[level])
+        has_lower_level = level + 1 < self._incumbent.catalogue.level_count
+        gained = True
+        for schedule, share in [(gentle, _GENTLE_PASS), *((free, each) for each in _FREE_PASSES)]:
+            before = self._incumbent.score[level]
+            if before <= aim[level] or self._budget.exhausted:
+                return
+            if has_lower_level and not gained:
+                share = min(share, _PASS_AFTER_NO_GAIN)
+            self._pass(schedule, level + 1, (until - self._budget.spent) * share, aim)
+            gained = self._incumbent.score[level] < before
 
-    def _levelling(self) -> Schedule:
+    def _levelling(self, pass_number: int) -> Schedule:
+        """Every other annealer may break rules on its way, at a price that rises while it does."""
         incumbent = self._incumbent
         targets = incumbent.score[:-1]
-        penalties = [np.full(len(targets), 8.0) for _ in self._crew.annealers]
+        penalties = np.full((len(self._crew.annealers), len(targets)), _COLD)
 
         def schedule(number: int, annealer: Annealer, progress: float) -> Climate:
             cost = min(incumbent.score[-1], annealer.best_score[-1])
             scale = 1 + cost / incumbent.catalogue.problem.unit_count
-            weight = 1 / (scale * cooling(P["lhot"], P["lcold"], progress))
-            if not P["lpen"] or progress == 0:
-                return Climate([LOCKED] * len(targets), weight, 0)
-            over = np.array(annealer.costs) > targets
-            penalties[number] = np.clip(
-                penalties[number] * np.where(over, P["up"], 1 / P["down"]), 1, 1e4
-            )
-            return Climate(penalties[number].tolist(), weight, P["lfocus"])
+            weight = 1 / (scale * cooling(_LEVEL_HOT, _LEVEL_COLD, progress))
+            # A line that the soft rules have scrambled has a long way to go, and needs no detours.
+            if (number + pass_number) % 2 or not annealer.is_priced or scale > self._slot_count:
+                return Climate([LOCKED] * len(targets), weight, focus=0)
+            factors = np.where(np.array(annealer.costs) > targets, 1.3, 0.9)
+            penalties[number] = np.clip(penalties[number] * factors, 1, 1e4)
+            return Climate(penalties[number].tolist(), weight, focus=15)
 
         return schedule
 
     def _pass(
-        self, schedule: Schedule, level_count: int, allowance: float, aim: int | None
+        self, schedule: Schedule, level_count: int, allowance: float, aim: tuple[float, ...] = ()
     ) -> None:
-        """Anneal from the incumbent, and stop early at the floor of the level aimed at."""
+        """Anneal from the incumbent, until the time is up or the first levels reach `aim`."""
         incumbent, crew = self._incumbent, self._crew
-        assert incumbent.line is not None
-        crew.restart(incumbent.line, level_count)
+        crew.restart(incumbent.valid_line, level_count)
         offered = None
         for leader in crew.turns(schedule, allowance):
-            if aim is not None and leader.best_score[: aim + 1] <= (
-                *incumbent.score[:aim],
-                self._floors[aim],
-            ):
+            if aim and leader.best_score[: len(aim)] <= aim:
                 break
             if incumbent.wants_report and leader.best_score != offered:
                 offered = leader.best_score

@@ -29,6 +29,11 @@ class Incumbent:
         self._exact = False
         self._reported = -math.inf
 
+    @property
+    def valid_line(self) -> Integers:
+        assert self.line is not None, "there is no valid line yet"
+        return self.line
+
     def terms(self, slot_count: int) -> list[Term]:
         if slot_count not in self._terms:
             self._terms = {slot_count: self.catalogue.terms(slot_count)}
@@ -96,13 +101,12 @@ class Incumbent:
         return self._exact or (self.is_level and [*self.score[:-1]] == self.floors(len(self.line)))
 
     def solution(self) -> Solution:
-        assert self.line is not None, "there is no valid line yet"
-        cost = self.score[-1]
+        line, cost = self.valid_line, self.score[-1]
         return Solution(
-            self.catalogue.slots(self.line),
+            self.catalogue.slots(line),
             "optimal" if self.optimal else "feasible",
             cost,
-            cost if self.is_level else self.level_bound(len(self.line)),
+            cost if self.is_level else self.level_bound(len(line)),
             self.fewest_slots - self.catalogue.problem.unit_count,
             self._budget.seconds,
         )

@@ -17,8 +17,7 @@ _MOST_ROWS = 12_000
 
 def raise_linear_bound(incumbent: Incumbent, budget: Budget) -> None:
     """Rules that are not windows are left out, which only weakens the bound."""
-    assert incumbent.line is not None, "there is no valid line yet"
-    catalogue, slot_count = incumbent.catalogue, len(incumbent.line)
+    catalogue, slot_count = incumbent.catalogue, len(incumbent.valid_line)
     terms = [term for term in incumbent.terms(slot_count) if term.level == HARD and term.rule]
     limits = [limit for term in terms for limit in _limits(catalogue, term)]
     if not limits or len(limits) * slot_count > _MOST_ROWS:

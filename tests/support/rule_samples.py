@@ -27,11 +27,11 @@ def quick(examples):
 
 
 def car(text, due_slot=None):
-    """ "a" and "b" are options; "r", "l" and "w" paint it red, blue and white; "." is idle."""
+    """The letters a and b are options; r, l and w paint it red, blue and white; a dot is idle."""
     if text == ".":
         return None
-    colors = {"color": name for letter, name in zip("rlw", COLORS, strict=True) if letter in text}
-    return Unit("car", set(text) & {"a", "b"}, colors, due_slot)
+    painted = [("color", name) for key, name in zip("rlw", COLORS, strict=True) if key in text]
+    return Unit("car", set(text) & {"a", "b"}, dict(painted), due_slot)
 
 
 def cars(text):

@@ -26,7 +26,9 @@ def entry(function: Function) -> Function:
     numba watches only the kernel's own file. Its cache goes by the kernel's name, so a digest of
     all the steps in that name keeps an edited step from being missed.
     """
-    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    folders = {Path(__file__).parent, Path(function.__code__.co_filename).parent}
+    paths = sorted(path for folder in folders for path in folder.glob("*.py"))
+    sources = b"".join(path.read_bytes() for path in paths)
     function.__qualname__ += f"_{hashlib.sha256(sources).hexdigest()[:12]}"
     try:
         compiled = numba.njit(cache=True, nogil=True, **_OPTIONS)(function)

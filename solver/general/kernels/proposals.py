@@ -22,7 +22,7 @@ _SWAP, _REVERSE, _SHIFT = 35, 65, 88
 def draw(dice: Dice, count: int) -> int:
     """A number from 0 up to `count`, from the high bits of a linear congruential generator."""
     dice[0] = dice[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return np.int64(dice[0] >> np.uint64(33)) * count >> 31
+    return int(np.int64(dice[0] >> np.uint64(33))) * count >> 31
 
 
 @step
@@ -54,7 +54,7 @@ def _troubled_slots(state: Priced, level_count: int, slot: int, dice: Dice) -> t
 @step
 def _in_window(table: windows.WindowTable, row: int, share: int, dice: Dice) -> tuple[int, int]:
     """A unit too many in a window that costs, or a slot in it and a unit nearby that it lacks."""
-    paid = table.paid[row, 1 : table.index[row, -1, windows.STARTING_FROM] + 1]
+    paid = table.paid[row, 1 : table.lookup[row, -1, windows.STARTING_FROM] + 1]
     limits, totals = table.limits[row, _first_above(paid, share)], table.totals[row]
     start, end = limits[windows.START], limits[windows.END]
     load = totals[end] - totals[start]

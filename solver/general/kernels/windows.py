@@ -21,7 +21,7 @@ class WindowTable(NamedTuple):
     selected: NDArray[np.int32]
     limits: NDArray[np.int32]
     """By row and window: START, END, LEAST, MOST and GATE."""
-    index: NDArray[np.int32]
+    lookup: NDArray[np.int32]
     """By row and slot: the first window ENDING_AFTER, and the first STARTING_FROM, that slot."""
     uniform: Integers
     """By row: a span in which all windows are alike, so that a block takes its own along."""
@@ -48,8 +48,8 @@ def window_table(rows: Sequence[Windows], model_count: int, slot_count: int) -> 
         gates = np.where(blames_all, UNGATED, row.gates)
         table.selected[number] = row.selected
         table.limits[number, : len(most)] = np.c_[row.starts, row.ends, row.least, most, gates]
-        table.index[number, :, ENDING_AFTER] = np.searchsorted(row.ends, cuts, side="right")
-        table.index[number, :, STARTING_FROM] = np.searchsorted(row.starts, cuts)
+        table.lookup[number, :, ENDING_AFTER] = np.searchsorted(row.ends, cuts, side="right")
+        table.lookup[number, :, STARTING_FROM] = np.searchsorted(row.starts, cuts)
         table.uniform[number] = _uniform_span(table.limits[number, : len(most)])
     return table
 
@@ -115,7 +115,7 @@ def _affected(
     uniform = table.uniform[row, 0] <= move.first and move.end <= table.uniform[row, 1]
     if not (uniform or piece == 3 or (piece == 1 and keeps_middle(move))):
         upto = move.end if piece == 2 else cuts[piece]
-    return table.index[row, cut, ENDING_AFTER], table.index[row, upto, STARTING_FROM]
+    return table.lookup[row, cut, ENDING_AFTER], table.lookup[row, upto, STARTING_FROM]
 
 
 @step
@@ -169,8 +169,8 @@ def recount(table: WindowTable, row: int, line: Integers, first: int, end: int) 
 def reprice(table: WindowTable, row: int, first: int, end: int) -> int:
     """Price the windows over `first` up to `end` anew. Returns the row's whole cost."""
     totals, paid = table.totals[row], table.paid[row]
-    first, end = table.index[row, first, ENDING_AFTER], table.index[row, end, STARTING_FROM]
-    count = table.index[row, -1, STARTING_FROM]
+    first, end = table.lookup[row, first, ENDING_AFTER], table.lookup[row, end, STARTING_FROM]
+    count = table.lookup[row, -1, STARTING_FROM]
     if first < end:
         cost, old = paid[first], paid[end]
         windows, changed = table.limits[row, first:end], paid[first + 1 : end + 1]
