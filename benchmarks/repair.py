@@ -4,7 +4,8 @@
 
 A day is planned without its rush orders, which are 1% of its cars. While the line runs, these
 arrive and 2% of the cars are held, one event at a time. The line follows the repairs. At the
-compared events the same unfrozen rest is also solved afresh, in as many seconds.
+compared events the same unfrozen rest is also solved afresh, with 2 s and every core.
+That search knows no rush orders, so it is handed the repair's slots up to the rush car.
 """
 
 import argparse
@@ -92,7 +93,10 @@ def replay(day: Problem, options: argparse.Namespace) -> Replay:
         result.seconds.append(time.perf_counter() - started)
         plan[fixed:] = checked(rest, repair.solution).slots
         if number % options.compare_every == 0:
-            fresh = solver.solve(rest, seconds=options.fresh_seconds)
+            opening = plan[fixed : plan.index(rush) + 1] if rush is not None else []
+            others = holding(day, {*previous} - {*opening}, plan[:fixed] + opening)
+            solved = solver.solve(others, seconds=options.fresh_seconds)
+            fresh = live.assess(rest, [*opening, *solved.slots])
             result.repaired.add(rest, previous, repair.solution)
             result.afresh.add(rest, previous, fresh)
             result.compared += 1

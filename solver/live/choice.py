@@ -9,6 +9,7 @@ import numpy as np
 from solver.arrays import Integers
 from solver.budget import Budget
 from solver.live.allowance import solve_within
+from solver.live.exchange import Exchange
 from solver.live.horizon import Claims, Deferral
 from solver.live.mender import PATIENCE, Mender
 from solver.live.quotas import quotas_of, within_quotas
@@ -16,6 +17,8 @@ from solver.live.room import Room
 from solver.live.roster import Roster, cut_to
 from solver.problem import Problem, Slots
 from solver.solution import BlockedError
+
+_SHARE_OF_A_STEP = 0.15
 
 
 class Choice:
@@ -26,7 +29,8 @@ class Choice:
         hard_rules = [rule for rule in backlog.rules if rule.hard]
         self._roster = roster = Roster(replace(self._backlog, rules=hard_rules))
         self._size, self._budget = size, budget
-        self._until = budget.spent + 0.3 * budget.left
+        self._counts_matter = any(rule.judges_whole_horizon for rule in hard_rules)
+        """Whether what the rules ask changes with the choice of units."""
         self._overdue = [
             unit for index in sorted(set(claims.overdue)) for unit in roster.units_of(index)
         ][:size]
@@ -73,17 +77,18 @@ class Choice:
             return None
         mender = self._mender(wanted)
         draft = mender.draft(self._roster.evenly(wanted))
-        if mender.mend(draft, 10 * PATIENCE, (self._budget.spent + self._until) / 2):
+        until = self._budget.spent + _SHARE_OF_A_STEP * self._budget.left
+        if mender.mend(draft, 10 * PATIENCE, until):
             return draft.line
         if wanted.max() < self._size:
             # Nobody is to be deferred just because the quick search is weaker than the full one.
             with suppress(BlockedError):
-                allowance = 0.3 * self._budget.left
+                allowance = 2 * _SHARE_OF_A_STEP * self._budget.left
                 solution = solve_within(self._problem(wanted), self._budget, allowance)
                 if not solution.idle_slots:
                     return self._roster.line(solution.slots)
-            self._until = self._budget.spent + 0.2 * self._budget.left
-        return None
+        line = None if self._counts_matter else self._exchange(mender).without_faults(draft.line)
+        return None if line is None else self._exchange(mender).in_turn(line)
 
     def _slot_by_slot(self) -> Integers | None:
         """Overdue units get their earliest slots, and each other slot the first unit that fits."""
@@ -99,37 +104,13 @@ class Choice:
         draft = mender.made_valid(line, int(np.count_nonzero(line != roster.idle)))
         if draft is None:
             return None
-        counts_matter = any(rule.judges_whole_horizon for rule in roster.hard_rules)
-        if counts_matter or not overdue <= set(line.tolist()) or roster.idle in draft.line:
+        if self._counts_matter or not overdue <= set(line.tolist()) or roster.idle in draft.line:
             return draft.line
-        return self._exchanged(mender, draft.line)
+        return self._exchange(mender).in_turn(draft.line)
 
-    def _exchanged(self, mender: Mender, line: Integers) -> Integers:
-        """Take in waiting units in the place of later ones, while the line can still be mended."""
-        quotas, models = self._quotas, self._roster.model_of_unit
-        turns = np.argsort(self._queue)
-        turns[self._overdue] = -1
-        taken, refused = set(line.tolist()), set()
-        for unit in self._queue:
-            if turns[unit] > turns[line].max() or mender.spent(self._until):
-                break
-            if unit in taken or models[unit] in refused:
-                continue
-            full = (quotas.uses[line].sum(axis=0) >= quotas.most) & quotas.uses[unit]
-            may_leave = (turns[line] > turns[unit]) & quotas.uses[line][:, full].all(axis=1)
-            slots = np.flatnonzero(may_leave)
-            slots = slots[np.argsort(-turns[line[slots]])]
-            latest_of_each_model = np.sort(np.unique(models[line[slots]], return_index=True)[1])
-            for slot in slots[latest_of_each_model[:3]]:
-                trial = mender.draft(line)
-                trial.line[slot] = unit
-                if mender.mend(trial, PATIENCE // 3, self._until):
-                    taken.remove(line[slot])
-                    line = trial.line
-                    break
-            else:
-                refused.add(models[unit])
-        return line
+    def _exchange(self, mender: Mender) -> Exchange:
+        until = self._budget.spent + _SHARE_OF_A_STEP * self._budget.left
+        return Exchange(mender, self._quotas, self._queue, self._overdue, until)
 
     def filled(self, slots: Slots) -> tuple[Problem, Slots] | None:
         """The sequence with waiting units in the idle slots that they fit, cut back to size.

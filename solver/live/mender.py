@@ -8,7 +8,7 @@ import numpy as np
 from solver.arrays import Flags, Integers
 from solver.budget import Budget
 from solver.live.kernels.faults import load, survey
-from solver.live.kernels.tables import Arrangement, Tables, tabulate
+from solver.live.kernels.tables import Arrangement, Spot, Tables, tabulate
 from solver.live.kernels.walking import walk
 from solver.live.order import longest_rising
 from solver.live.roster import Roster
@@ -24,6 +24,7 @@ _WORK_PER_COMPILED_SLOT = 6e-7
 _TRIES_PER_ROUND = 1_000
 _FIRST_PRICE = 2.5
 _PRICE_STEPS = 8
+_MANY = 8
 
 
 @dataclass(frozen=True)
@@ -79,8 +80,20 @@ class Mender:
         return len(self.order) - int(np.count_nonzero(draft.kept))
 
     def faults(self, line: Integers) -> int:
-        load(tables := self.tables(len(line)), line)
-        return survey(tables, line)[0]
+        return self._survey(line)[0]
+
+    def faulty_slots(self, line: Integers) -> range:
+        """The slots of one of the line's faults, at random."""
+        spot = self._survey(line)[1]
+        return range(min(spot.start, spot.end - 1), spot.end)
+
+    def _survey(self, line: Integers) -> tuple[int, Spot]:
+        self.budget.charge(_WORK_PER_SLOT * (len(line) + 500))
+        load(tables := self.tables(len(line)), line, self._seed())
+        return survey(tables, line)
+
+    def _seed(self) -> int:
+        return int(self.random.random() * 2**31)
 
     def walk(
         self, draft: Draft, tries: int, price: float, kicks: int = 0, found: Integers = _NO_LIST
@@ -91,9 +104,10 @@ class Mender:
         arrangement = Arrangement(
             line, self.ranks, draft.kept, np.empty_like(line), self.first_movable, seam
         )
-        seed = int(self.random.random() * 2**31)
-        faults, left = walk(self.tables(len(line)), arrangement, tries, price, kicks, found, seed)
-        self.budget.charge(_WORK_PER_TRY * (tries - left + 100) + _WORK_PER_SLOT * len(line))
+        faults, left = walk(
+            self.tables(len(line)), arrangement, tries, price, kicks, found, self._seed()
+        )
+        self.budget.charge(_WORK_PER_TRY * (tries - left + 150) + _WORK_PER_SLOT * len(line))
         return faults
 
     def mend(self, draft: Draft, patience: int, until: float = np.inf) -> bool:
@@ -101,15 +115,18 @@ class Mender:
 
         Order gets cheaper with each such round, so every fault goes at the best price to be had.
         """
-        fewest, stalled = None, 0
+        fewest, stalled, discounts = np.inf, 0, 0
         while True:
-            price = _FIRST_PRICE * 0.6**stalled if stalled <= _PRICE_STEPS else 0.0
-            faults = self.walk(draft, _TRIES_PER_ROUND, price)
+            price = _FIRST_PRICE * 0.6**discounts if discounts <= _PRICE_STEPS else 0.0
+            # A short line soon runs out of moves that do no harm, so it is shaken now and then.
+            kicks = 3 if stalled > _PRICE_STEPS + len(draft.line) and stalled % 3 == 0 else 0
+            faults = self.walk(draft, _TRIES_PER_ROUND, price, kicks)
             if not faults:
                 return True
-            fewest, stalled = (
-                (faults, 0) if fewest is None or faults < fewest else (fewest, stalled + 1)
-            )
+            if faults < fewest:
+                fewest, stalled, discounts = faults, 0, max(discounts - 1, 0)
+            else:
+                stalled, discounts = stalled + 1, min(discounts + 1, _PRICE_STEPS + 4)
             if stalled > patience or self.spent(until):
                 return False
 
@@ -144,8 +161,12 @@ class Mender:
             if step <= 0:
                 break
             trial = self.without_idle_slots(draft, step)
-            if self.mend(trial, patience, until):
+            # A bold step must leave time to save what it has achieved.
+            own_until = until if step <= _MANY else (self.budget.spent + 2 * until) / 3
+            if self.mend(trial, patience if step <= _MANY else PATIENCE, own_until):
                 draft = trial
+            elif step > _MANY and (padded := self._padded(trial, len(draft.line), until)):
+                draft, step = padded, _MANY
             elif step > 1:
                 step //= 2
             elif patience < most_patience:
@@ -153,6 +174,15 @@ class Mender:
             else:
                 break
         return draft
+
+    def _padded(self, draft: Draft, slot_limit: int, until: float) -> Draft | None:
+        """Save the progress of a failed mending by giving its last faults some idle slots back."""
+        while (count := 1 + self.faults(draft.line) // 4) + len(draft.line) < slot_limit:
+            if self.mend(draft := self.with_idle_slots(draft, count), _PRICE_STEPS, until):
+                return draft
+            if self.spent(until):
+                break
+        return None
 
     def _idle_slots(self, draft: Draft) -> Integers:
         idle = np.flatnonzero(draft.line == self.roster.idle)
@@ -164,9 +194,7 @@ class Mender:
 
     def with_idle_slots(self, draft: Draft, count: int) -> Draft:
         """Put idle slots in at faults."""
-        self.walk(draft, 0, 0.0)  # loads the line, and seeds the draws of `survey`
-        tables = self.tables(len(draft.line))
-        ends = [max(survey(tables, draft.line)[1].end - 1, self.seam) for _ in range(count)]
+        ends = [max(self.faulty_slots(draft.line)[-1], self.seam) for _ in range(count)]
         return Draft(np.insert(draft.line, ends, self.roster.idle), draft.kept.copy())
 
 

@@ -15,6 +15,9 @@ from solver.problem import Problem, Slots
 from solver.rules.primitives import UNLIMITED, Deadlines, Primitive
 from solver.solution import Solution
 
+_SHARE_FOR_IDLE_SLOTS = 0.65
+_FEW_SLOTS = 2
+
 
 def repaired(problem: Problem, previous: Slots, rush: Sequence[int], budget: Budget) -> Solution:
     roster = Roster(problem, apart=set(rush))
@@ -38,10 +41,17 @@ def repaired(problem: Problem, previous: Slots, rush: Sequence[int], budget: Bud
         _require_deadlines(mender, {})
         if rush_units:
             draft = mender.made_valid(np.array([*rush_units, *others]), fewest)
-        draft = draft or _afresh(mender)
+        draft = draft or _afresh(mender, budget.left / 2)
         draft = _hurried(mender, draft, rush_units, earliest)
         shortest = fewest
-    draft = mender.shorten(draft, shortest, budget.spent + 0.6 * budget.left)
+    until = budget.spent + _SHARE_FOR_IDLE_SLOTS * budget.left
+    if not rush and all(rule.plain_ratio() for rule in problem.rules):
+        draft = mender.shorten(draft, shortest, budget.spent + 0.2 * budget.left)
+        # Single moves cannot carry slack far, which a change that cost many slots may call for.
+        if len(draft.line) > max(shortest, len(previous) + _FEW_SLOTS):
+            fresh = _afresh(mender, 0.45 * budget.left, roster.slots(draft.line))
+            draft = fresh if len(fresh.line) < len(draft.line) else draft
+    draft = mender.shorten(draft, shortest, until)
     return assess_units(roster, roster.slots(settle(mender, draft).line), budget.seconds)
 
 
@@ -65,10 +75,10 @@ def _wished_order(mender: Mender, rush_units: list[int]) -> list[int]:
     return units
 
 
-def _afresh(mender: Mender) -> Draft:
+def _afresh(mender: Mender, allowance: float, start: Slots | None = None) -> Draft:
     """Leave it to the full search to find a sequence, or the reason why there is none."""
     roster = mender.roster
-    solution = solve_within(roster.problem, mender.budget, mender.budget.left / 2)
+    solution = solve_within(roster.problem, mender.budget, allowance, start)
     return reassigned(mender, mender.draft(roster.line(solution.slots)))
 
 

@@ -5,9 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from solver.arrays import Integers
 from solver.budget import Budget
 from solver.live.assessment import fewest_slots
-from solver.live.mender import Mender, ending_on_a_unit
+from solver.live.mender import PATIENCE, Draft, Mender, ending_on_a_unit
 from solver.live.room import Room
 from solver.live.roster import Roster
 from solver.live.settling import settle
@@ -25,7 +26,7 @@ def eased(problem: Problem, slots: Slots, following: Sequence[Demand], budget: B
     own_count = problem.unit_count
     roster = Roster(replace(problem, demands=[*problem.demands, *following], allow_idle=True))
     own = roster.line(slots)
-    own_terms = [*roster.terms(roster.hard_rules, seam, own), ending_on_a_unit(roster, seam)]
+    own_terms = _before_the_seam(roster, own)
 
     def terms(slot_count: int) -> list[Primitive]:
         return [*_across_the_seam(roster, slot_count), *own_terms]
@@ -48,9 +49,9 @@ def eased(problem: Problem, slots: Slots, following: Sequence[Demand], budget: B
         return slots
     hindered = replace(unhindered, earlier=[*problem.earlier, *problem.units_in(slots)])
     fewest_hindered = seam + fewest_slots(Roster(hindered))
-    draft = mender.shorten(draft, fewest_hindered, budget.spent + 0.4 * budget.left)
+    draft = mender.shorten(draft, fewest_hindered, budget.spent + 0.3 * budget.left)
     mender.first_movable = 0
-    line = mender.shorten(draft, fewest, budget.spent + 0.6 * budget.left).line
+    line = _without_first_idle_slots(mender, draft, fewest)
     if len(line) == len(draft.line) or not mender.faults(np.concatenate((own, line[seam:]))):
         return slots
 
@@ -58,6 +59,18 @@ def eased(problem: Problem, slots: Slots, following: Sequence[Demand], budget: B
     mender = Mender(roster, budget, np.concatenate((own, line[seam:])), terms)
     mender.seam = seam
     return roster.slots(settle(mender, mender.draft(line)).line[:seam])
+
+
+def _without_first_idle_slots(mender: Mender, draft: Draft, fewest: int) -> Integers:
+    """Those nearest to the seam are the ones that this horizon is most likely to cause."""
+    until = mender.budget.spent + 0.7 * mender.budget.left
+    while len(draft.line) > fewest and not mender.spent(until):
+        first = mender.seam + (draft.line[mender.seam :] == mender.roster.idle).argmax()
+        trial = Draft(np.delete(draft.line, first), draft.kept.copy())
+        if not mender.mend(trial, PATIENCE + len(trial.line), until):
+            break
+        draft = trial
+    return draft.line
 
 
 def _across_the_seam(roster: Roster, slot_count: int) -> list[Primitive]:
@@ -68,3 +81,14 @@ def _across_the_seam(roster: Roster, slot_count: int) -> list[Primitive]:
         for term in roster.terms(rules, slot_count)
         if isinstance(term, Windows) or (isinstance(term, Automaton) and not term.allowance)
     ]
+
+
+def _before_the_seam(roster: Roster, line: Integers) -> list[Primitive]:
+    """All else. A maximum that counted twice would make faults on this side dearer."""
+    terms: list[Primitive] = [ending_on_a_unit(roster, len(line))]
+    for rule in roster.hard_rules:
+        for term in roster.terms([rule], len(line), line):
+            is_maximum = isinstance(term, Windows) and not term.least.any()
+            if rule.judges_whole_horizon or not is_maximum:
+                terms.append(term)
+    return terms

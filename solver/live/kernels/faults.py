@@ -40,8 +40,9 @@ def _run_automata(tables: Tables, line: Integers, changed_from: int) -> None:
 
 
 @entry
-def load(tables: Tables, line: Integers) -> None:
-    """Make the tables describe this line."""
+def load(tables: Tables, line: Integers, seed: int) -> None:
+    """Make the tables describe this line, and start the random draws that follow."""
+    np.random.seed(seed)
     for group in range(len(tables.totals)):
         total, selected, totals = 0, tables.selected[group], tables.totals[group, 1:]
         for slot in range(len(line)):

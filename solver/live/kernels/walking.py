@@ -25,7 +25,7 @@ def _list_loose(arrangement: Arrangement) -> int:
 
 @step
 def _partner(arrangement: Arrangement, source: int, loose_count: int, homing: float) -> int:
-    """Its home, a loose unit's slot, or one near or far. `source` itself if that is out of bounds."""
+    """Its home, a loose unit's slot, or one near or far. `source` if that is out of bounds."""
     line, ranks, kept, loose, first_movable, seam = arrangement
     low, high = (first_movable, seam) if source < seam else (seam, len(line))
     draw = np.random.random()
@@ -58,9 +58,8 @@ def walk(
     If `found` has rows, no move is made: the harmless ones are listed there as source, target,
     shift, and whether the unit from the source and that from the target are kept.
     """
-    np.random.seed(seed)
     line, ranks, kept, loose, first_movable, _ = arrangement
-    load(tables, line)
+    load(tables, line, seed)
     faults, spot = survey(tables, line)
     loose_count, listed, mending = _list_loose(arrangement), 0, faults > 0
     look_again = tries - _TRIES_PER_SPOT
@@ -74,7 +73,9 @@ def walk(
         if not faults and (mending or not loose_count):
             break
         tries -= 1
-        at_fault = faults > 0 and (not loose_count or (not kicks and np.random.random() < 0.75))
+        # While order has a price, only loose units are kicked.
+        focus = 0.0 if kicks and price else 0.75
+        at_fault = faults > 0 and (not loose_count or np.random.random() < focus)
         start = min(max(spot.start - 1, first_movable), len(line) - 1)
         source = start + below(max(spot.end - start, 1)) if at_fault else loose[below(loose_count)]
         target = _partner(arrangement, source, loose_count, 0.7 if kicks else 0.15)
