@@ -1,12 +1,13 @@
 """Where the rules' maxima still leave room, while units are placed one at a time."""
 
-from bisect import insort
+from bisect import bisect, insort
 from collections import defaultdict, deque
 from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from solver.arrays import Integers
+from solver.general.counting import MOST_IDLE_SLOTS
 from solver.live.roster import Roster
 from solver.rules.base import Rule
 from solver.rules.primitives import UNGATED, Windows
@@ -53,10 +54,10 @@ class Room:
     def __init__(self, roster: Roster, rules: Iterable[Rule], expected_slots: int) -> None:
         self._roster = roster
         self._rules = [rule for rule in rules if not rule.judges_whole_horizon]
-        self._farthest = 50 * expected_slots + 10_000
+        self._farthest = expected_slots + MOST_IDLE_SLOTS
         self.units: dict[int, int] = {}
         """The unit in each slot that has one."""
-        self._lay_out(expected_slots + expected_slots // 4 + 32)
+        self._lay_out(min(expected_slots + expected_slots // 4 + 32, self._farthest))
 
     def _lay_out(self, slot_count: int) -> None:
         self._slot_count = slot_count
@@ -135,12 +136,14 @@ class Room:
             queues[model].append(turn)
         heads = sorted(queue.popleft() for queue in queues.values())
         slot, placed = first_slot, sum(other < first_slot for other in self.units)
+        reserved = sorted(self.units)
         while placed < unit_count:
             if slot not in self.units:
                 head = next((head for head in heads if self.fits(waiting[head], slot)), None)
                 if head is None:
                     openings = [self.earliest(waiting[head], slot) for head in heads]
-                    later = [other for other in (*openings, *self.units) if other and other > slot]
+                    passed = bisect(reserved, slot)
+                    later = [*filter(None, openings), *reserved[passed : passed + 1]]
                     if not later:
                         break
                     slot = min(later)
