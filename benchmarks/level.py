@@ -24,7 +24,6 @@ WITH_PEERS = (
     *("90-01", "pb_300_01", "022_3_4", "028_ch2", "064_ch2"),
 )
 PLOTTED = ("small-50-85", "60-01", "022_3_4")
-MODELS = {"CP-SAT": "totals", "HiGHS": "arcs"}
 
 
 def among(name: str, starts: tuple[str, ...] | list[str]) -> bool:
@@ -41,7 +40,7 @@ def measure(row: dict[str, str], arguments: argparse.Namespace) -> Case:
         slot_count = len(run.solution.slots)
         for peer, python in (("CP-SAT", arguments.ortools), ("HiGHS", sys.executable)):
             case.peers[peer] = level_peers.ask(
-                peer, python, MODELS[peer], problem, slot_count, limit, arguments.threads
+                peer, python, problem, slot_count, limit, arguments.threads
             )
     return case
 
@@ -81,7 +80,7 @@ def main() -> None:
         parser.error("no case of reference.csv has such a name")
 
     headers = ["case", "idle / bound", "level cost", "bound", "cost / reference", "seconds"]
-    for peer in MODELS if arguments.ortools else ():
+    for peer in level_report.PEERS if arguments.ortools else ():
         headers += [peer, "its bound", "matched after"]
     print("|", " | ".join(headers), "|\n" + "| --- " * len(headers) + "|")
     cases = []

@@ -46,7 +46,7 @@ def with_highs(columns, rows, seconds, threads):
     highs.addCols(len(columns), costs, least, most, 0, [], [], [])
     highs.changeColsIntegrality(len(columns), everything, [1] * len(columns))
     for least, most, own, factors in rows:
-        highs.addRow(least, most if most < 2**40 else highspy.kHighsInf, len(own), own, factors)
+        highs.addRow(least, most, len(own), own, factors)
     highs.setSolution(len(columns), everything, starts)
     times = [0.0]
     highs.cbMipImprovingSolution.subscribe(lambda _: times.append(time.monotonic() - started))

@@ -19,7 +19,6 @@ from solver.level.mix import mix_of
 from solver.verifier import level_cost
 
 _BAND = 60
-_SCALE = 100
 
 
 @dataclass(frozen=True)
@@ -36,7 +35,7 @@ class Programme:
 
     def __init__(self, horizon: Horizon, start: np.ndarray) -> None:
         self.horizon, self.start = horizon, start
-        self.columns, self.rows, self.constant = [], [], 0.0
+        self.columns, self.rows = [], []
         slots = range(horizon.slot_count)
         self.takes = np.array(
             [
@@ -54,6 +53,7 @@ class Programme:
                 self.row(0, 0, self.takes[limit.selected, slot], minus=load)
             for first, end, most in zip(limit.starts, limit.ends, limit.most, strict=True):
                 self.row(0, most, loads[first:end])
+        self._add_arcs()
 
     def column(self, least, most, cost, start) -> int:
         self.columns.append((int(least), int(most), float(cost), int(start)))
@@ -65,7 +65,7 @@ class Programme:
         factors = [1] * len(columns) + [-1] * len(taken_off)
         self.rows.append((int(least), int(most), columns + taken_off, factors))
 
-    def add_arcs(self) -> None:
+    def _add_arcs(self) -> None:
         """A column for each unit and each slot near its sorted place or its place in the start."""
         horizon = self.horizon
         ranks = np.argsort(np.argsort(horizon.ideal, kind="stable"))
@@ -84,34 +84,10 @@ class Programme:
         for column, arcs in arriving.items():
             self.row(0, 0, arcs, minus=column)
 
-    def add_totals(self) -> None:
-        """The cost is a convex function of each chain's running total in each slot."""
-        horizon, last = self.horizon, self.horizon.slot_count - 1
-        self.constant = float(np.square(last - horizon.ideal).sum())
-        for chain, count in enumerate(horizon.counts):
-            ideal = horizon.ideal[horizon.chain_start[chain] :][:count]
-            begun, before = np.cumsum(self.start == chain), []
-            for slot in range(last):
-                total = self.column(0, count, 0.0, begun[slot])
-                self.row(0, 0, [*before, self.takes[chain, slot]], minus=total)
-                before = [total]
-                slopes = 2 * (ideal - slot) - 1
-                self.constant += slopes[slopes < 0].sum()
-                rounded = np.rint(_SCALE * slopes).astype(int)
-                values = np.cumsum([0, *rounded]) - rounded[rounded < 0].sum()
-                cost = self.column(0, values.max(), 1 / _SCALE, values[begun[slot]])
-                best = int((slopes < 0).sum())
-                for rank in range(count):
-                    if abs(slopes[rank]) < _BAND or best - 2 <= rank <= best + 1:
-                        least = int(values[rank] - rounded[rank] * rank)
-                        self.rows.append((least, 2**40, [cost, total], [1, -int(rounded[rank])]))
-            self.row(count, count, [*before, self.takes[chain, last]])
-
 
 def ask(
     peer: str,
     python: Path,
-    model: str,
     problem: solver.Problem,
     slot_count: int,
     seconds: float,
@@ -121,7 +97,6 @@ def ask(
     start = mix.patterns(first.slots)
     surplus = np.flatnonzero(start == mix.stations.idle)[::-1][: len(start) - slot_count]
     programme = Programme(mix.horizon(slot_count), np.delete(start, surplus))
-    {"arcs": programme.add_arcs, "totals": programme.add_totals}[model]()
     task = {
         "columns": programme.columns,
         "rows": programme.rows,
@@ -133,10 +108,10 @@ def ask(
     printed = subprocess.check_output(command, input=json.dumps(task), text=True)
     values, found_at, bound = json.loads(printed)
     if values is None:
-        return Answer(None, seconds, bound + programme.constant)
+        return Answer(None, seconds, bound)
     taken = np.rint(values)[programme.takes]
     slots = mix.slots(np.where(taken.any(axis=0), taken.argmax(axis=0), mix.stations.idle))
     solution = replace(first, slots=slots, level_cost=level_cost(problem, slots), lower_bound=0.0)
     if faults := solver.verify(problem, solution):
         raise RuntimeError(f"{peer}: {faults[0]}")
-    return Answer(solution, found_at, bound + programme.constant)
+    return Answer(solution, found_at, bound)

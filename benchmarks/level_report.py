@@ -7,6 +7,8 @@ from statistics import geometric_mean, median
 from benchmarks.level_peers import Answer
 from benchmarks.level_run import Run
 
+PEERS = ("CP-SAT", "HiGHS")
+
 
 @dataclass
 class Case:
@@ -73,9 +75,7 @@ def summary(cases: list[Case]) -> list[str]:
         f"{max(case.run.seconds - case.limit for case in cases):.2f} s, at most "
         f"{max(case.run.megabytes for case in cases):.0f} MB"
     )
-    return lines + [
-        _against(peer, cases) for peer in ("CP-SAT", "HiGHS") if any(peer in c.peers for c in cases)
-    ]
+    return lines + [_against(peer, cases) for peer in PEERS if any(peer in c.peers for c in cases)]
 
 
 def _against(peer: str, cases: list[Case]) -> str:
