@@ -8,7 +8,7 @@ from solver.arrays import Integers
 from solver.budget import Budget
 from solver.general.catalogue import HARD, Catalogue
 from solver.general.counting import MOST_IDLE_SLOTS, count
-from solver.general.greedy import greedy_line
+from solver.general.greedy import greedy_line, packed_line
 from solver.general.incumbent import Incumbent
 from solver.problem import Problem
 from solver.reasons.conflict import proven_block, unproven_block
@@ -21,6 +21,8 @@ _WORK_ON_REASONS = 0.3
 def first_sequence(problem: Problem) -> Solution:
     """Hard maximums alone never make it raise BlockedError; minimums and due slots can."""
     incumbent = start(problem, Budget(_WORK_ON_REASONS, counts_work=True))
+    if incumbent.line is None:
+        incumbent.offer(packed_line(incumbent.catalogue))
     if incumbent.line is None:
         hard = [rule for rule in problem.rules if rule.hard]
         raise unproven_block(problem, incumbent.broken or hard, "one greedy pass was not enough")
@@ -61,6 +63,9 @@ def _greedy(catalogue: Catalogue, pace: int) -> Integers | None:
         line = greedy_line(catalogue, terms, slot_count, pace, may_idle=problem.allow_idle)
         if (line != catalogue.idle).sum() == problem.unit_count:
             return line
+        early = (term for term in terms if term.rule and not term.rule.judges_whole_horizon)
+        if any(term.level == HARD and term.primitive.cost(line) for term in early):
+            return None
         # Waiting helps only until every window has emptied and every range has passed.
         waited = len(line) - 1 - max(np.flatnonzero(line != catalogue.idle), default=-1)
         patience = max(rule.longest_wait(problem.first_slot) for rule in rules if rule.hard)

@@ -8,10 +8,10 @@ from solver.arrays import Integers
 from solver.general.catalogue import HARD, Catalogue, Term
 from solver.rules.primitives import UNGATED, Automaton, Deadlines, Windows
 
-_BREACH = 1e15
-"""Outweighs all that is not a hard rule."""
-_BATCH = 1e9
-"""Outweighs the wish to be level."""
+_FORBIDDEN, _IDLE, _NEEDED = 1000.0, 0.5, -1.0
+"""What a choice means for the hard rules. Only among the best of these do wishes decide."""
+_DUE, _FULL, _BATCH = 1e10, 1e9, 1e6
+"""Wishes, each stronger than the next, and all stronger than the wish to be level."""
 
 
 class _Watch:
@@ -31,19 +31,19 @@ class _Watch:
         width = windows.ends[widest] - windows.starts[widest]
         self.slots_per_unit = width / max(windows.most[widest], 1) if len(self.load) > 1 else 0
 
-    def wish(self, slot: int, slots_left: int) -> float:
-        """What it costs to put a selected unit into the slot rather than another."""
+    def wish(self, slot: int, slots_left: int) -> tuple[float, float]:
+        """What a selected unit in this slot means for the rule, and how unwelcome it is."""
         windows, first = self.windows, self.first[slot]
         binding = slice(first, self.gated_end[slot])
         if (self.load[binding] >= windows.most[binding]).any():
-            return _BREACH
+            return _FORBIDDEN, 0.0
         if self.has_minimum:
             own = slice(first, self.end[slot])
             if (windows.least[own] - self.load[own] >= windows.ends[own] - slot).any():
-                return -_BREACH
+                return _NEEDED, 0.0
         # A station that is about to run out of slots goes before the wish to be level.
         pressure = self.left * self.slots_per_unit / max(slots_left, 1)
-        return float(-_BATCH * pressure**4) if pressure > 0.9 else 0.0
+        return 0.0, float(-_FULL * min(pressure, 1.5) ** 4) if pressure > 0.9 else 0.0
 
     def place(self, slot: int) -> None:
         self.load[self.first[slot] : self.end[slot]] += 1
@@ -63,7 +63,7 @@ def greedy_line(
     selected = np.array([watch.windows.selected for watch in watches], dtype=float)
     selected = selected.reshape(len(watches), len(left))
     machines = [
-        (term.primitive, _BREACH if term.level == HARD else 100 * _BATCH)
+        (term.primitive, _FORBIDDEN if term.level == HARD else 0.0)
         for term in terms
         if isinstance(term.primitive, Automaton) and term.level <= HARD + 1
     ]
@@ -77,19 +77,20 @@ def greedy_line(
         if not units_left:
             break
         ideal = ideals[next_units] - left / (catalogue.quantities + 1.0) / 1000
-        costs = np.where(due <= slot + 1, (due - slot - 2) * 1e3 * _BATCH, ideal)
+        costs = np.where(due <= slot + 1, (due - slot - 2) * _DUE, ideal)
         slots_left = max(pace - slot, units_left)
-        costs += np.array([watch.wish(slot, slots_left) for watch in watches]) @ selected
+        wishes = np.array([watch.wish(slot, slots_left) for watch in watches]).reshape(-1, 2)
+        breaches, pressures = wishes.T @ selected
+        costs += pressures
         steps = {}
         for number, (machine, weight) in enumerate(machines):
             if machine.start <= slot < machine.end:
                 steps[number] = machine.costs[states[number], machine.letters]
-                costs += weight * (steps[number] > allowances[number]) + _BATCH * (
-                    steps[number] > 0
-                )
-        costs[:-1][left[:-1] == 0] = np.inf
-        costs[-1] += _BREACH / 2 if may_idle else np.inf
-        model = int(costs.argmin())
+                breaches += weight * (steps[number] > allowances[number])
+                costs += _BATCH * (steps[number] > 0)
+        breaches[:-1][left[:-1] == 0] = np.inf
+        breaches[-1] += _IDLE if may_idle else np.inf
+        model = int(np.where(breaches == breaches.min(), costs, np.inf).argmin())
         line.append(model)
         for number, paid in steps.items():
             machine = machines[number][0]
@@ -103,6 +104,13 @@ def greedy_line(
             units_left -= 1
             next_units += catalogue.chains == catalogue.chains[model]
     return np.array(line, dtype=np.int64)
+
+
+def packed_line(catalogue: Catalogue) -> Integers:
+    """All units with no idle slot, valid or not."""
+    unit_count = catalogue.problem.unit_count
+    terms = catalogue.hard_terms(unit_count)
+    return greedy_line(catalogue, terms, unit_count, unit_count, may_idle=False)
 
 
 def _latest_starts(terms: Sequence[Term], quantities: Integers, pace: int) -> Integers:

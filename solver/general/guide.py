@@ -59,9 +59,9 @@ def _follow(
 ) -> tuple[Integers, bool]:
     """The mended line, and whether the guide got by with the fewest slots."""
     catalogue, budget, problem = incumbent.catalogue, workshop.budget, incumbent.catalogue.problem
-    start = complete(mix)
-    for portion_share in (share, _SHARE_WHEN_ENOUGH):
-        portion = budget.portion(budget.left * portion_share)
+    start, only_hard = complete(mix), all(rule.hard for rule in rules)
+    for _ in range(2):
+        portion = budget.portion(budget.left * share)
         record = Record(mix, start, portion, None)
         improve(record, portion)
         start, solution = record.patterns, record.solution()
@@ -74,7 +74,7 @@ def _follow(
         suffices = len(line) <= incumbent.fewest_slots
         if not problem.allow_idle:
             line = resized(line, catalogue.idle, problem.unit_count)
-        elif suffices or not all(rule.hard for rule in rules):
+        elif suffices or not only_hard:
             line = resized(line, catalogue.idle, incumbent.fewest_slots)
         unmended = line
         line = mend(workshop, catalogue, line, budget.left * _SHARE_FOR_MENDING)
@@ -82,8 +82,11 @@ def _follow(
         # Where the guide's own line is the best one, more time serves it better than annealing.
         leads = incumbent.line is line and np.array_equal(line, unmended)
         leads = leads and len(line) == len(solution.slots) and not any(incumbent.score[:-1])
-        if not leads or solution.status == "optimal" or budget.exhausted:
+        is_short = incumbent.line is not None and len(incumbent.line) <= incumbent.fewest_slots
+        lacked_time = share < _SHARE and not (suffices or is_short) and only_hard
+        if not (leads or lacked_time) or solution.status == "optimal" or budget.exhausted:
             break
+        share = _SHARE_WHEN_ENOUGH if leads else _SHARE
     return line, suffices
 
 

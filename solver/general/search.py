@@ -9,11 +9,12 @@ from solver.general.catalogue import HARD, Catalogue
 from solver.general.crew import Workshop
 from solver.general.exhaustive import enumerate_lines
 from solver.general.first import reasons_budget, start
+from solver.general.greedy import packed_line
 from solver.general.guide import follow_guide
 from solver.general.improving import Improver
 from solver.general.incumbent import Incumbent
 from solver.general.linear import raise_linear_bound
-from solver.general.shortening import find_valid, mend, packed_line, resized, shorten
+from solver.general.shortening import find_valid, mend, resized, shorten
 from solver.problem import Problem
 from solver.reasons.conflict import fewest_rules, proven_block, refute, unproven_block
 from solver.rules.base import Rule
@@ -21,6 +22,7 @@ from solver.solution import BlockedError, Solution
 from solver.unit import Demand, Unit
 
 _FEW_UNITS = 14
+_FEW_RULES = 6
 _CELLS = 30_000_000
 _SHARE_FOR_VALID = 0.85
 _SHARE_FOR_IDLE = 0.6
@@ -106,4 +108,6 @@ def _give_up(workshop: Workshop, incumbent: Incumbent) -> BlockedError:
     # Rules are dropped from the front, so those that were seen to break stay longest.
     hard.sort(key=lambda rule: rule in incumbent.broken)
     rules = fewest_rules(hard, still_fails, budget)
+    if len(rules) > _FEW_RULES:
+        rules = incumbent.broken or rules
     return unproven_block(problem, rules, "the search gave up, so one may exist")

@@ -8,7 +8,7 @@ from solver.arrays import Integers
 from solver.general.annealer import Annealer, Climate
 from solver.general.catalogue import HARD, Catalogue
 from solver.general.crew import Crew, Workshop, cooling, gently
-from solver.general.greedy import greedy_line
+from solver.general.greedy import packed_line
 from solver.general.incumbent import Incumbent
 
 _FIRST_EFFORT = 0.02
@@ -61,13 +61,6 @@ def find_valid(
             incumbent.offer(attempts[length])
             if incumbent.line is not None or budget.spent >= until or budget.exhausted:
                 return
-
-
-def packed_line(catalogue: Catalogue) -> Integers:
-    """All units with no idle slot, valid or not."""
-    unit_count = catalogue.problem.unit_count
-    terms = catalogue.hard_terms(unit_count)
-    return greedy_line(catalogue, terms, unit_count, unit_count, may_idle=False)
 
 
 def shorten(workshop: Workshop, incumbent: Incumbent, until: float) -> None:

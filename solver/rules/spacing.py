@@ -6,10 +6,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from solver.rules.base import LARGEST, Fault, Rule
+from solver.rules.base import Fault, Rule
 from solver.rules.primitives import Automaton, Horizon, Primitive, Windows
 from solver.rules.stretch import Stretch
 from solver.unit import Unit
+
+WIDEST = 10_000
+"""For a soft rule, the search keeps a state for each slot of the gap."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,7 +24,7 @@ class Spacing(Rule):
     at_least: int
 
     def validate(self) -> None:
-        self.require_between(1, LARGEST, "at_least")
+        self.require_between(1, WIDEST, "at_least")
 
     def plain_ratio(self) -> tuple[int, int] | None:
         return self.nearest_ratio() if self.hard else None

@@ -48,6 +48,12 @@ def test_maximums_never_block_while_slots_may_be_idle(problem):
     assert verify(problem, first_sequence(problem)) == []
 
 
+def test_units_that_are_long_overdue_do_not_push_past_a_maximum():
+    wanted = [Demand(car("a", due_slot=1), 700), Demand(car("x"), 10)]
+    problem = Problem(wanted, [ROOF, Lateness(name="due", priority=1)])
+    assert verify(problem, first_sequence(problem)) == []
+
+
 def test_a_higher_priority_is_never_traded_for_a_lower_one():
     apart = Spacing(name="apart", units=RED, at_least=1, priority=2)
     wanted = demands(r=15, l=15)
