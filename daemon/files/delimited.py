@@ -33,9 +33,13 @@ def read_delimited(text: str, known: Headers) -> Table:
         separator, text = declared[1], text[declared.end() :]
     else:
         separator = max(_SEPARATORS, key=lambda candidate: _fitness(text, candidate, known))
-    table = table_of(collect(_lines(text, separator)), known)
+    table = table_of(split_rows(text, separator), known)
     _warn_if_cut_off(table, text, separator)
     return table
+
+
+def split_rows(text: str, separator: str) -> list[Row]:
+    return collect(_lines(text, separator))
 
 
 def _lines(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:

@@ -56,18 +56,32 @@ def test_the_challenge_ranks_the_counts_as_the_folder_says(tmp_path):
     assert not problem.allow_idle
 
 
+def test_a_roadef_folder_that_went_through_a_spreadsheet_reads_the_same(tmp_path):
+    clean = read_workload(write_folder(tmp_path, ROADEF), challenge=True)
+    saved = {
+        "vehicles.txt": "sep=;\nPlant 2\n" + ROADEF["vehicles.txt"].replace(";0;\n", ";0.0\n"),
+        "ratios.txt": "IDENT,prio,Ratio\r\nHPRC1,1.0,1/2\r\nLPRC1,0.0,1/3\r\n",
+        "optimization_objectives.txt": "rank;objective name\n3;low_a\n1;high_b\n2;paint_c\n",
+    }
+    assert read_workload(write_folder(tmp_path, saved), challenge=True) == clean
+
+
 @pytest.mark.parametrize(
     ("name", "old", "new", "cause"),
     [
-        ("vehicles.txt", "012", "011", "vehicles.txt, line 5: '011' appears twice"),
-        ("vehicles.txt", "014;1;0;0;", "014;1;0;", "line 7: needs a 0 or 1 for each of 2 options"),
-        ("ratios.txt", "1/2", "02-Jan", "ratios.txt, line 2: '02-Jan' is not a ratio"),
+        ("vehicles.txt", "012", "011", "vehicles.txt, row 5: '011' appears twice"),
+        ("vehicles.txt", "014;1;0;0;", "014;1;0;", "row 7: needs a 0 or 1 for each of 2 options"),
+        ("ratios.txt", "1/2", "02-Jan", "ratios.txt, row 2: '02-Jan' is not a ratio"),
         ("ratios.txt", "HPRC1", "HPRC9", "no column in vehicles.txt"),
+        ("ratios.txt", "Ratio;Prio;Ident;\n", "", "needs a header with the columns Ratio, Prio"),
+        ("ratios.txt", "1/2;1;HPRC1;\n1/3;0;LPRC1;\n", "", "has nothing below its header"),
+        ("vehicles.txt", "2003 1 2;4", "2003 1 1;4", "row 7: the day '2003 1 1' follows a later"),
+        ("vehicles.txt", "012", "2.4E+10", "row 5: a spreadsheet has rounded this id"),
         ("paint_batch_limit.txt", "3", "0", "is not a number of cars"),
         ("optimization_objectives.txt", "paint", "pant", "is unknown or repeated"),
     ],
 )
-def test_a_bad_roadef_folder_is_refused_with_file_and_line(tmp_path, name, old, new, cause):
+def test_a_bad_roadef_folder_is_refused_with_file_and_row(tmp_path, name, old, new, cause):
     write_folder(tmp_path, ROADEF | {name: ROADEF[name].replace(old, new)})
     with pytest.raises(InputError) as refused:
         read_workload(tmp_path, challenge=True)
