@@ -17,7 +17,8 @@ _USUAL = {
     "id": "id, order id, order, order no, order nr, order number, order#, work order, "
     "auftrag, auftragsnummer, auftragsnr",
     "variant": "variant, variante, variants, model, modell",
-    "quantity": "quantity, qty, menge, anzahl, stückzahl, quantité, cantidad",
+    "quantity": "quantity, qty, order quantity, order qty, menge, anzahl, stückzahl, quantité, "
+    "cantidad",
     "options": "options, option, optionen, opciones",
     "due": "due, due date, due time, due at, deadline, termin, liefertermin, fällig",
     "priority": "priority, prio, priorität, priorité, prioridad",

@@ -13,6 +13,9 @@ from daemon.text import fold, quote, squash
 
 _NUMBERED_OPTIONS = re.compile(r"option(s|en)?[0-9]+")
 _COUNT = re.compile(r"[1-9][0-9]{0,3}([.,]0+)?")
+_PRODUCT = re.compile(
+    r"(produ[ck]t|material|article|artikel|item|sku|type?|modell?)(name|code|no|nr|number)?"
+)
 _OF_A_SLOT = ("unit", "revision")
 
 
@@ -99,9 +102,23 @@ def _place(table: Table, column: int, known: Headers, layout: Layout) -> None:
         table.warnings.append(Fault(table.place, f"{quote(header)} is nested and was left out"))
     else:
         layout.attributes[name] = column
-        if resembled:
-            cause = f"{quote(header)} was read as an attribute; is it option {quote(resembled)}?"
+        doubt = (
+            f"is it option {quote(resembled)}?"
+            if resembled
+            else _doubt(header, table, known, layout)
+        )
+        if doubt:
+            cause = f"{quote(header)} was read as an attribute; {doubt}"
             table.warnings.append(Fault(table.place, cause))
+
+
+def _doubt(header: str, table: Table, known: Headers, layout: Layout) -> str | None:
+    """Why a column that became an attribute may have been meant for a field."""
+    for name in known.fields([header]).keys() & {"due", "quantity", "options"}:
+        return f"{quote(table.headers[layout.fields[name]])} alone gives the field {quote(name)}"
+    if "variant" not in layout.fields and _PRODUCT.fullmatch(squash(header)):
+        return f"to level by it, give --column {quote(f'variant={header}')}"
+    return None
 
 
 def _misspelt_field(header: str, table: Table, layout: Layout) -> str | None:

@@ -83,6 +83,8 @@ def _unwrapped(content: dict[str, Any]) -> tuple[str, Any]:
         for key, value in content.items()
         if isinstance(value, list) and value and isinstance(value[0], dict)
     ]
+    if "id" in parts and parts.keys() & {"variant", "options"}:
+        return "", [content]
     if len(lists) == 1:
         return lists[0]
     if lists or kind in _TYPES:

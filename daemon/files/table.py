@@ -8,12 +8,13 @@ from typing import Any, NamedTuple
 from daemon import limits
 from daemon.errors import Fault, InputError
 from daemon.files.headers import Headers
-from daemon.text import quote, shorten, squash, tidy
+from daemon.text import fold, quote, shorten, squash, tidy
 
 SEARCHED_ROWS = 50
 _TOTAL = re.compile(
     r"(grand|sub|gesamt|zwischen)?(totals?|totale|totaal|sum|summe|somme|ergebnis|gesamt)[:=]?"
 )
+_SUBTOTAL = re.compile(rf"\*+|(?:{_TOTAL.pattern}) .*|.* (?:{_TOTAL.pattern})")
 _RULER = re.compile(r"[-=_:+| ]*[-=_]{2}[-=_:+| ]*")
 
 
@@ -87,14 +88,16 @@ def table_of(rows: list[Row], known: Headers) -> Table:
         raise InputError(Fault(widest.place, known.missing_id(widest.cells)))
     header = rows[top]
     table = Table(["" if cell is None else str(cell) for cell in header.cells], [], header.place)
-    width = len(table.headers)
+    width, id_column = len(table.headers), known.fields(header.cells)["id"]
+    # The row right above may be the first half of this header.
+    _refuse_second_table([*rows[: max(0, top - 1)], *rows[top + 1 :]], header, id_column, known)
     # Where all ids are like "Order 17", a lone cell with a space in it is no remark.
     full = [cells for cells in map(_filled, rows[top + 1 :][:SEARCHED_ROWS]) if cells[1:]]
     spaced = not full or any(" " in str(cells[0]) for cells in full[:5])
     for row in rows[top + 1 :]:
         if row.cells == header.cells or _is_ruler(row):
             continue
-        if kind := _kind_of_remark(row, len(_filled(header)), spaced):
+        if kind := _kind_of_remark(row, len(_filled(header)), id_column, spaced):
             cause = f"{quote(_filled(row)[0])} was taken for {kind} and left out"
             table.warnings.append(Fault(row.place, cause))
         elif len(row.cells) > width:
@@ -112,6 +115,19 @@ def table_of(rows: list[Row], known: Headers) -> Table:
     return table
 
 
+def _refuse_second_table(rows: list[Row], header: Row, id_column: int, known: Headers) -> None:
+    """Its rows would be read under the wrong headers, or skipped as a title."""
+    id_header = header.cells[id_column]
+    for row in rows:
+        if (
+            row.cells != header.cells
+            and id_header in row.cells
+            and known.fields(row.cells).keys() > {"id"}
+        ):
+            cause = f"is a header with other columns than {header.place}; give each table a file"
+            raise InputError(Fault(row.place, cause))
+
+
 def _filled(row: Row) -> list[Any]:
     return [cell for cell in row.cells if cell is not None]
 
@@ -120,11 +136,15 @@ def _is_ruler(row: Row) -> bool:
     return all(isinstance(cell, str) and _RULER.fullmatch(cell[:300]) for cell in _filled(row))
 
 
-def _kind_of_remark(row: Row, width: int, ids_have_spaces: bool) -> str | None:
+def _kind_of_remark(row: Row, width: int, id_column: int, ids_have_spaces: bool) -> str | None:
     first, *others = _filled(row)
     if not isinstance(first, str):
         return None
     if _TOTAL.fullmatch(squash(first[: limits.TEXT])):
+        return "a total"
+    # "Van Total" is Excel's subtotal and "*" is SAP's, unless the row has an id besides.
+    has_no_id = row.cells[id_column : id_column + 1] in ([], [None], [first])
+    if has_no_id and _SUBTOTAL.fullmatch(fold(first[: limits.TEXT])) and len(others) < width - 1:
         return "a total"
     if first.startswith(("# ", "// ")) and len(others) < max(1, width - 1):
         return "a comment"

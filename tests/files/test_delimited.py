@@ -93,11 +93,18 @@ def test_a_file_as_people_save_it_reads_like_a_clean_one(text):
     assert (workload.orders, workload.warnings) == (ORDERS, [])
 
 
-@pytest.mark.parametrize("footer", ["Total,,6,,,", "Summe:,,6", "Printed on Monday", "# a, remark"])
+FOOTERS = ["Total,,6,,,", "Summe:,,6", "Kasten Total,,4", "Total units,,6", "**,,6"]
+
+
+@pytest.mark.parametrize("footer", [*FOOTERS, "Printed on Monday", "# a, remark"])
 def test_a_footer_is_left_out_with_a_warning(footer):
     workload = read(f"{CLEAN}{footer}\n")
     assert workload.orders == ORDERS
     assert "row 5" in warnings_of(workload)
+
+
+def test_a_row_with_an_id_is_no_subtotal():
+    assert len(read("customer,id,quantity,due\nTotal Energies,7,2,\n").orders) == 1
 
 
 def test_options_may_have_a_column_each():
@@ -173,6 +180,8 @@ REFUSED = {
     "--column id=HEADER": "Kennung;Typ\n1;van\n",
     "row 2, column 'variant': contains NUL": "id,variant\n1,v\0an\n",
     "--column 'ignore=note' skips it": f"id,note\n1,{'x' * 300}\n",
+    "row 3: is a header with other columns than row 1": "id,variant\n1,van\nid,quantity\n2,5\n",
+    "row 1: is a header with other columns than row 3": "id,qty\n1,2\nid,qty,model\n2,5,van\n",
     "holds no orders": "id,variant\n",
     "is empty": "\n\n",
     "limit of 500 columns": "id" + ",a" * limits.COLUMNS,
@@ -189,6 +198,8 @@ DOUBTED = {
     "is empty in 1 row, and was read as 1": "id,quantity\n1,\n2,5\n",
     "is 0, so the order was left out": "id,quantity\n1,0\n2,5\n",
     "give --column 'quantity=Stk'": "id,Stk\n1,5\n2,12\n",
+    "give --column 'variant=Product'": "id,Product\n1,van\n",
+    "'due date' alone gives the field 'due'": "id,due date,due time\n1,2027-03-24,06:00\n",
     "was the file cut off?": "id,variant,paint\n1,van,red\n2,va",
     "column 1 has no header": ",id\n0,7\n",
     "is it 'glasdach'?": "id,options\n1,Glasdch\n",

@@ -87,6 +87,11 @@ def test_a_long_number_keeps_every_digit_as_an_id():
     assert [order.id for order in orders] == ["123456789012345678901", "123456789012345678902"]
 
 
+def test_the_parts_of_a_single_order_are_not_taken_for_orders():
+    (order,) = read('{"id": 1, "variant": "van", "parts": [{"id": 8}, {"id": 9}]}').orders
+    assert order.id == "1"
+
+
 def test_options_may_be_an_object_of_flags():
     (order,) = read('{"id": 1, "options": {"Glasdach": true, "Ladebühne": false}}').orders
     assert order.options == ("Glasdach",)
