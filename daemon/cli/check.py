@@ -11,7 +11,7 @@ import typer
 
 from daemon.cli import options, results
 from daemon.cli.inputs import Inputs, read_inputs
-from daemon.cli.terminal import print_table, warn
+from daemon.cli.terminal import note, print_table, warn
 from daemon.errors import InputError
 from daemon.text import counted, printable
 
@@ -32,7 +32,10 @@ def check(
         typer.Option(metavar="FILE", help="A sequence of these orders. It needs only their ids."),
     ] = None,
     in_order: Annotated[
-        bool, typer.Option("--in-order", help="Take the rows of ORDERS as the sequence.")
+        bool,
+        typer.Option(
+            "--in-order", help="Take the rows of ORDERS as the sequence, whatever their slots."
+        ),
     ] = False,
     challenge: Annotated[
         bool, typer.Option("--challenge", help="Score as the ROADEF 2005 challenge does.")
@@ -67,7 +70,7 @@ def check(
         orders, config, line, settings, start, challenge=challenge, as_sequence=in_order
     )
     given, mismatches = inputs.workload, list[str]()
-    slots = given.sequence() if in_order else given.slots
+    slots = given.in_row_order() if in_order else given.slots
     if sequence:
         given = read_workload(sequence, None, settings, as_sequence=True)
         warn(given.warnings)
@@ -75,6 +78,10 @@ def check(
             slots, mismatches = match_sequence(inputs.workload.orders, given)
         except InputError as error:
             raise error.within(str(sequence)) from None
+
+    if not in_order and list(given.numbered) != sorted(given.numbered):
+        path = sequence or orders
+        note(f"note: {path} is judged by its slot numbers, though its rows are in another order")
 
     problem = inputs.problem(given.first_slot)
     loads = loads_of(problem)

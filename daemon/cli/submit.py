@@ -1,8 +1,7 @@
 """`taktline submit` and `amend`: send a file of orders."""
 
-from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -19,10 +18,11 @@ from daemon.cli.options import (
 from daemon.cli.sending import TIMEOUT, IdOption, Manner, TimeoutOption, WaitOption, send_messages
 from daemon.cli.terminal import warn
 from daemon.errors import Fault, InputError
+from daemon.text import quote
 
 if TYPE_CHECKING:
-    from daemon.config import FilesConfig, LineConfig
-    from daemon.messages import Order
+    from daemon.config import Config, FilesConfig
+    from daemon.files import Workload
 
 app = typer.Typer()
 
@@ -45,7 +45,7 @@ def submit(
     date_order: DateOrderOption = None,
     encoding: EncodingOption = None,
     sheet: SheetOption = None,
-    column: ColumnOption = None,
+    columns: ColumnOption = None,
     decimal: DecimalOption = None,
     message_id: IdOption = None,
     wait: WaitOption = False,
@@ -61,21 +61,23 @@ def submit(
       taktline submit orders.csv --config taktline.toml --flush --wait
     """
     from daemon.config import load_config
+    from daemon.files.cells import tick
+    from daemon.messages.batches import batches
 
     settings = load_config(config)
-    line = settings.choose_line(line)
-    reading = settings.files.with_flags(date_order, encoding, sheet, column, decimal)
-    parts, warned = _read_batches(path, settings.lines[line], reading)
-    contents = [
+    reading = settings.files.with_flags(date_order, encoding, sheet, columns, decimal)
+    line, workload = _read(path, settings, line, reading)
+    contents: list[dict[str, Any]] = [
         {
             "type": "orders.submit",
             "orders": part,
-            "rush": rush,
-            "flush": flush and part is parts[-1],
+            "rush": rush or bool(tick(workload.envelope.get("rush"))),
         }
-        for part in parts
+        for part in batches(workload.orders)
     ]
-    send_messages(settings, line, contents, Manner(message_id, wait, timeout, as_json, warned))
+    contents[-1]["flush"] = flush or bool(tick(workload.envelope.get("flush")))
+    manner = Manner(message_id, wait, timeout, as_json, workload.warnings)
+    send_messages(settings, line, contents, manner)
 
 
 @app.command()
@@ -86,7 +88,7 @@ def amend(
     date_order: DateOrderOption = None,
     encoding: EncodingOption = None,
     sheet: SheetOption = None,
-    column: ColumnOption = None,
+    columns: ColumnOption = None,
     decimal: DecimalOption = None,
     message_id: IdOption = None,
     wait: WaitOption = False,
@@ -95,26 +97,31 @@ def amend(
 ) -> None:
     """Replace the details of orders with those in a file.
 
-    Give each order in full: what the file leaves out is removed from it. In the frozen zone a
-    change is accepted only if every hard rule still holds with nothing moved.
+    Give each order in full: what the file leaves out is removed from it. Frozen units cannot
+    move, so a change to one is rejected if it would break a hard rule in its slot.
     """
     from daemon.config import load_config
+    from daemon.messages.batches import batches
 
     settings = load_config(config)
-    line = settings.choose_line(line)
-    reading = settings.files.with_flags(date_order, encoding, sheet, column, decimal)
-    parts, warned = _read_batches(path, settings.lines[line], reading)
-    contents = [{"type": "orders.amend", "orders": part} for part in parts]
-    send_messages(settings, line, contents, Manner(message_id, wait, timeout, as_json, warned))
+    reading = settings.files.with_flags(date_order, encoding, sheet, columns, decimal)
+    line, workload = _read(path, settings, line, reading)
+    contents = [{"type": "orders.amend", "orders": part} for part in batches(workload.orders)]
+    manner = Manner(message_id, wait, timeout, as_json, workload.warnings)
+    send_messages(settings, line, contents, manner)
 
 
-def _read_batches(
-    path: Path, line: "LineConfig", reading: "FilesConfig"
-) -> tuple[list[list["Order"]], Sequence[Fault]]:
-    from daemon.files import batches, read_workload
+def _read(
+    path: Path, config: "Config", asked: str | None, reading: "FilesConfig"
+) -> tuple[str, "Workload"]:
+    """The line that is meant, and the file as read for it."""
+    from daemon.files import read_workload
 
-    workload = read_workload(path, line, reading)
-    if not workload.orders:
-        raise InputError(Fault(str(path), "holds no orders"))
+    line = config.choose_line(asked)
+    workload = read_workload(path, config.lines[line], reading)
+    named = workload.envelope.get("line", line)
+    if asked is None and str(named) != line:
+        cause = f"is meant for line {quote(named)}; give --line {line} to send it there instead"
+        raise InputError(Fault(str(path), cause))
     warn(workload.warnings)
-    return [list(part) for part in batches(workload.orders)], workload.warnings
+    return line, workload

@@ -3,6 +3,5 @@
 from daemon.files.reading import read_workload
 from daemon.files.workload import Workload
 from daemon.files.writing import write_sequence
-from daemon.messages.batches import batches
 
-__all__ = ["Workload", "batches", "read_workload", "write_sequence"]
+__all__ = ["Workload", "read_workload", "write_sequence"]

@@ -19,7 +19,7 @@ def match_sequence(
             raise InputError(unknown(given.id, index_of, "order"))
     slots = [
         None if index is None else index_of[sequence.orders[index].id]
-        for index in sequence.sequence()
+        for index in sequence.slots or sequence.in_row_order()
     ]
     placed = Counter(slots)
     return slots, [

@@ -171,10 +171,8 @@ def read_orders(table: Table, known: Headers, *, as_sequence: bool, has_line: bo
         warnings += check_against_line(
             tally.orders, known.line, lambda index, field: reader.place_of(tally.rows[index], field)
         )
-    numbers = range(min(tally.slots, default=1), max(tally.slots, default=0) + 1)
-    if len(numbers) > limits.FILE_UNITS:
+    if tally.slots and max(tally.slots) - min(tally.slots) >= limits.FILE_UNITS:
         raise InputError(f"its slots span more than the limit of {limits.FILE_UNITS:,}")
-    slots = list(map(tally.slots.get, numbers)) if tally.is_sequence else None
     return Workload(
-        tally.orders, known.line, slots=slots, first_slot=numbers.start, warnings=warnings
+        tally.orders, known.line, numbered=tally.slots, envelope=table.envelope, warnings=warnings
     )

@@ -13,6 +13,7 @@ from daemon.messages.jsontext import load_json
 from daemon.text import quote, shorten, squash, tidy
 
 _TYPES = ("orders.submit", "orders.amend", "sequence.published")
+_ENVELOPE = ("line", "flush", "rush")
 
 
 def is_json(text: str) -> bool:
@@ -27,9 +28,8 @@ def _without_comments(text: str) -> str:
 
 
 def read_records(text: str, known: Headers) -> Table:
-    records = [
-        (place, _flattened(place, record)) for place, record in _records(_without_comments(text))
-    ]
+    given, envelope = _records(_without_comments(text))
+    records = [(place, _flattened(place, record)) for place, record in given]
     headers: dict[str, str] = {}
     for _, record in records:
         for key, (header, _) in record.items():
@@ -41,20 +41,24 @@ def read_records(text: str, known: Headers) -> Table:
     ]
     if rows and not known.score(list(headers.values())):
         raise InputError(Fault(rows[0].place, known.missing_id(list(headers.values()))))
-    return Table(list(headers.values()), rows, "", keyed=True)
+    return Table(list(headers.values()), rows, "", keyed=True, envelope=envelope)
 
 
-def _records(text: str) -> list[tuple[str, Any]]:
+def _records(text: str) -> tuple[list[tuple[str, Any]], dict[str, Any]]:
+    """Each record with its place, and the envelope around them."""
     lines = text.split("\n", limits.ROWS)
     filled = [(f"line {number}", line) for number, line in enumerate(lines, 1) if line.strip()]
     if len(filled) > 1 and _is_object(filled[0][1]):
-        return [(place, _load_line(place, line)) for place, line in filled]
+        return [(place, _load_line(place, line)) for place, line in filled], {}
     name, content = "", load_json(text, limits.ROWS)
+    envelope = {}
     if isinstance(content, dict):
-        name, content = _unwrapped(content)
+        parts = {squash(key[: limits.TEXT]): value for key, value in content.items()}
+        name, content = _unwrapped(content, parts)
+        envelope = {key: parts[key] for key in _ENVELOPE if parts.get(key) is not None}
     if not isinstance(content, list):
         raise InputError(Fault(name, f"must be a list of orders, not {quote(content)}"))
-    return [(f"{name}[{number}]", record) for number, record in enumerate(content)]
+    return [(f"{name}[{number}]", record) for number, record in enumerate(content)], envelope
 
 
 def _is_object(line: str) -> bool:
@@ -70,8 +74,8 @@ def _load_line(place: str, line: str) -> Any:
         raise InputError(*(Fault(place, fault.cause) for fault in error.faults)) from None
 
 
-def _unwrapped(content: dict[str, Any]) -> tuple[str, Any]:
-    parts = {squash(key[: limits.TEXT]): value for key, value in content.items()}
+def _unwrapped(content: dict[str, Any], parts: dict[str, Any]) -> tuple[str, Any]:
+    """`parts` is the content under the form in which keys are compared."""
     kind = str(parts.get("type", "")).strip().lower()
     if "line" in parts and kind and kind not in _TYPES:
         raise InputError(Fault("type", f"a message of type {quote(kind)} brings no orders"))

@@ -33,6 +33,8 @@ class Table:
     """Of the header."""
     keyed: bool = False
     """Whether the rows were JSON objects."""
+    envelope: dict[str, Any] = field(default_factory=dict)
+    """What a message says beside its orders."""
     warnings: list[Fault] = field(default_factory=list)
 
     def place_of(self, row: Row, column: int) -> str:

@@ -1,7 +1,8 @@
 """What a file asks for."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
 
 from daemon.config import LineConfig
 from daemon.errors import Fault
@@ -19,10 +20,22 @@ class Workload:
     earlier: Sequence[Order] = ()
     """The units built just before, one each."""
     allow_idle: bool = True
-    slots: Sequence[int | None] | None = None
-    """Where the file numbers its slots: the index of the order in each."""
-    first_slot: int = 1
+    numbered: Mapping[int, int | None] = field(default_factory=dict)
+    """Where the file is a sequence: the index of the order in each slot, in the rows' order."""
+    envelope: Mapping[str, Any] = field(default_factory=dict)
+    """Where the file is a message: its `line`, `flush` and `rush`, as far as it has them."""
     warnings: Sequence[Fault] = ()
+
+    @property
+    def first_slot(self) -> int:
+        return min(self.numbered, default=1)
+
+    @property
+    def slots(self) -> list[int | None] | None:
+        """The file's sequence by its slot numbers. A number that it skips is idle."""
+        if not self.numbered:
+            return None
+        return list(map(self.numbered.get, range(self.first_slot, max(self.numbered) + 1)))
 
     def problem(self, anchor: Anchor | None = None, first_slot: int = 1) -> Problem:
         return Problem(
@@ -33,8 +46,8 @@ class Workload:
             self.allow_idle,
         )
 
-    def sequence(self) -> Sequence[int | None]:
-        """The file's own sequence: its numbered slots, or else its units from top to bottom."""
-        if self.slots is not None:
-            return self.slots
+    def in_row_order(self) -> list[int | None]:
+        """The file's units from top to bottom, whatever their slot numbers say."""
+        if self.numbered:
+            return list(self.numbered.values())
         return [index for index, order in enumerate(self.orders) for _ in range(order.quantity)]

@@ -80,6 +80,10 @@ def test_every_live_message_has_a_command(plant, tmp_path):
     revise("submit", write(tmp_path / "rush.csv", "id,variant\nurgent,van\n"), "--rush")
     assert slots()[3]["order"] == "urgent"
 
+    saved = {"Line": "live", "Rush": True, "Orders": [{"Id": "saved", "Variant": "van"}]}
+    revise("submit", write(tmp_path / "rush.json", json.dumps(saved)))
+    assert slots()[3]["order"] == "saved"
+
     ratio = ("--at-most", 0, "--of", 1, "--from-slot", 4, "--to-slot", 8)
     revise("capacity", "battery station", *ratio)
     assert not any(slot.get("options") for slot in slots()[3:8])

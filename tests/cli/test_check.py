@@ -45,6 +45,13 @@ def test_violations_carry_the_sequences_own_slot_numbers(plant):
     assert (verdict["violations"][0]["slot"], verdict["idle_slots"]) == (404, 1)
 
 
+def test_moved_rows_count_with_in_order_and_are_pointed_out_without(plant):
+    (plant / "orders.csv").write_text("slot,order,options\n1,01,roof\n3,01,roof\n2,02,\n")
+    assert check("--in-order").code == 1
+    by_number = check()
+    assert (by_number.code, "its rows are in another order" in by_number.err) == (0, True)
+
+
 def test_a_missing_unit_fails_the_check(plant):
     (plant / "hand.csv").write_text("id\n01\n02\n01\n")
     outcome = check("--sequence", "hand.csv")

@@ -52,7 +52,7 @@ def test_the_challenge_ranks_the_counts_as_the_folder_says(tmp_path):
     workload = read_workload(write_folder(tmp_path, ROADEF), challenge=True)
     problem = workload.problem()
     # Two high-priority windows, two changes of colour, two low-priority windows.
-    assert challenge_score(problem.rules, violations(problem, workload.sequence())) == 2_002_002
+    assert challenge_score(problem.rules, violations(problem, workload.in_row_order())) == 2_002_002
     assert not problem.allow_idle
 
 
