@@ -5,13 +5,13 @@ from daemon.messages.incoming import (
     Incoming,
     LineCapacity,
     LineProgress,
-    Order,
     OrdersAmend,
     OrdersCancel,
     OrdersHold,
     OrdersRelease,
     OrdersSubmit,
 )
+from daemon.messages.order import Order
 from daemon.messages.outgoing import (
     OUTGOING,
     HorizonBlocked,

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from daemon import limits
-from daemon.messages.incoming import Order
+from daemon.messages.order import Order
 
 _ENVELOPE_BYTES = 2000
 

@@ -12,8 +12,9 @@ from daemon import limits
 from daemon.config import LineConfig
 from daemon.decoding import decode, marked_encoding
 from daemon.errors import Fault, InputError, unknown
-from daemon.messages.incoming import INCOMING, Incoming, Order, OrdersAmend, OrdersSubmit
+from daemon.messages.incoming import INCOMING, Incoming, OrdersAmend, OrdersSubmit
 from daemon.messages.jsontext import load_json
+from daemon.messages.order import Order
 from daemon.messages.vocabulary import check_against_line
 from daemon.text import quote, shorten, squash
 from daemon.validation import as_name, faults_of

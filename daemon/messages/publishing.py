@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from daemon.messages.incoming import Order
+from daemon.messages.order import Order
 from daemon.messages.outgoing import (
     HorizonBlocked,
     IdleCause,

@@ -7,7 +7,7 @@ from itertools import chain, islice
 from daemon import limits
 from daemon.config import LineConfig
 from daemon.errors import Fault, InputError, nearest, unknown
-from daemon.messages.incoming import Order
+from daemon.messages.order import Order
 from daemon.text import fold, quote
 
 _ALIKE = 0.7
