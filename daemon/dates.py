@@ -6,6 +6,7 @@ from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from typing import Any
 
+from daemon.errors import Fault, InputError
 from daemon.text import fold, quote
 
 _ISO = re.compile(r"\d{4}-\d\d-\d\d(T[\d:.]{5,18}(Z|[+-]\d\d:\d\d)?)?")
@@ -55,6 +56,19 @@ def as_due(value: object) -> Due:
     if not isinstance(value, str | int):
         raise ValueError(f"must be a date like 2026-12-22, not {quote(value)}")
     return DateColumn([value], None, has_flag=False).read(value)
+
+
+def read_time(text: str, zone: tzinfo, flag: str) -> datetime:
+    """A flag's moment. Without an offset it is in `zone`, and a bare date means its start."""
+    try:
+        given = as_due(text)
+    except ValueError:
+        given = None
+    if given is None:
+        cause = f"must be a time like 2026-12-21T06:00 or 2026-12-21T05:00Z, not {quote(text)}"
+        raise InputError(Fault(flag, cause))
+    moment = given if isinstance(given, datetime) else datetime.combine(given, time())
+    return moment if moment.tzinfo else moment.replace(tzinfo=zone)
 
 
 def _checked(due: date) -> Due:

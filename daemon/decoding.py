@@ -1,7 +1,6 @@
-"""From a path to bytes, and from Unicode bytes to text."""
+"""From Unicode bytes to text."""
 
 import codecs
-from pathlib import Path
 
 from daemon.errors import Fault, InputError
 
@@ -14,17 +13,6 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _UNMARKED = {"x000": "utf-32-le", "000x": "utf-32-be", "x0x0": "utf-16-le", "0x0x": "utf-16-be"}
-
-
-def read_bytes(path: Path, limit: int) -> bytes:
-    try:
-        with path.open("rb") as stream:
-            content = stream.read(limit + 1)
-    except OSError as error:
-        raise InputError(f"cannot be read: {(error.strerror or str(error)).lower()}") from None
-    if len(content) > limit:
-        raise InputError(f"is larger than the limit of {limit:,} bytes")
-    return content
 
 
 def marked_encoding(content: bytes) -> str | None:

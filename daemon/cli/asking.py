@@ -1,50 +1,20 @@
 """What the commands that read the database share: which line, and as of which revision."""
 
-import json
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
 
-import typer
-
-from daemon import limits
 from daemon.errors import Fault, InputError, RunError, unknown
-from daemon.text import quote
+from daemon.text import printable, quote, tidy
 
 if TYPE_CHECKING:
     from daemon.config import Config, LineConfig
     from storage.database import Database
+    from storage.queries import OrderStatus
     from storage.records import Revision
-
-
-def _number(flag: str, metavar: str, purpose: str, least: int = 1) -> object:
-    return typer.Option(flag, metavar=metavar, min=least, max=limits.SLOT, help=purpose)
-
-
-RevisionOption = Annotated[
-    int | None, _number("--revision", "N", "The line as it stood after this revision.")
-]
-AtOption = Annotated[
-    str | None,
-    typer.Option(
-        "--at",
-        metavar="TIME",
-        help="The line as it stood then, such as 2026-12-21T06:00. Without an offset, the time "
-        "is on the line's clock.",
-    ),
-]
-CompareOption = Annotated[
-    int | None, _number("--compare", "N", "Show what has changed since this revision.", least=0)
-]
-FromSlotOption = Annotated[int | None, _number("--from-slot", "SLOT", "The first slot to include.")]
-ToSlotOption = Annotated[int | None, _number("--to-slot", "SLOT", "The last slot to include.")]
-LimitOption = Annotated[int, _number("--limit", "N", "How many of the latest to list.")]
-OrderOption = Annotated[
-    str | None, typer.Option("--order", metavar="ID", help="Look up this order instead.")
-]
 
 
 @dataclass(frozen=True)
@@ -99,21 +69,38 @@ class Records:
             raise InputError(Fault(flag, cause))
         return found
 
+    def find_order(self, order: str, line: str | None) -> list["OrderStatus"]:
+        """The order on each line that has one with this id."""
+        from storage import queries
+
+        line = self.choose_line(line) if line else None
+        order_id = tidy(order)
+        # A database refuses the surrogates that stand for undecodable bytes in an argument.
+        storable = order_id.encode(errors="replace").decode() == order_id
+        found = queries.find_order(self.database, order_id, line) if storable else []
+        if not found:
+            where = f"line {line} has no" if line else "no line has an"
+            raise RunError(f"{where} order {quote(order)}")
+        return found
+
+    def describe_order(self, status: "OrderStatus") -> str:
+        return printable(
+            f"Order {status.order_id} on {status.line} is {status.status}: "
+            f"quantity {status.quantity}, {status.started_units} started, "
+            f"{status.planned_units} planned, {status.open_units} open. It arrived at "
+            f"{self.local(status.received_at, status.line)} in message {status.message_id}."
+        )
+
     def local(self, time: datetime, line: str) -> str:
         """A time as people at the line read it; `--at` takes it back."""
         return time.astimezone(self.line_config(line).zone).isoformat(timespec="seconds")
 
     def _read_time(self, text: str, line: str) -> datetime:
-        try:
-            time = datetime.fromisoformat(text.strip())
-        except ValueError:
-            time = datetime.min  # noqa: DTZ901
-        if not 1970 <= time.year <= 2999:
-            cause = f"must be a time like 2026-12-21T06:00 or 2026-12-21T05:00Z, not {quote(text)}"
-            raise InputError(Fault("--at", cause))
+        from daemon.dates import read_time
+
+        time = read_time(text, self.line_config(line).zone, "--at")
         # Times are shown to the second, so that second is meant as a whole.
-        time = time.replace(microsecond=time.microsecond or 999_999)
-        return time if time.tzinfo else time.replace(tzinfo=self.line_config(line).zone)
+        return time.replace(microsecond=time.microsecond or 999_999)
 
 
 @contextmanager
@@ -124,12 +111,3 @@ def open_records(config: Path | None) -> Iterator[Records]:
     settings = load_config(config)
     with open_database(settings.database.url.get_secret_value()) as database:
         yield Records(database, settings, [config, database.file])
-
-
-def check_range(from_slot: int | None, to_slot: int | None) -> None:
-    if from_slot and to_slot and to_slot < from_slot:
-        raise InputError(Fault("--to-slot", f"{to_slot} lies before --from-slot, {from_slot}"))
-
-
-def print_json(value: object) -> None:
-    print(json.dumps(value, indent=2, default=datetime.isoformat))

@@ -1,6 +1,5 @@
 """`taktline check`: the load on each rule, and the faults of a given sequence."""
 
-import json
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import asdict
@@ -11,7 +10,7 @@ import typer
 
 from daemon.cli import options, results
 from daemon.cli.inputs import Inputs, read_inputs
-from daemon.cli.terminal import note, print_table, warn
+from daemon.cli.terminal import note, print_json, print_table, warn
 from daemon.errors import InputError
 from daemon.text import counted, printable
 
@@ -95,7 +94,7 @@ def check(
             "sequence": verdict,
             "warnings": list(map(asdict, inputs.workload.warnings)),
         }
-        print(json.dumps(summary, indent=2))
+        print_json(summary)
     else:
         _print_orders(inputs, problem, loads)
         if verdict:

@@ -1,6 +1,5 @@
 """`taktline config`: write a starting file, and check one."""
 
-import json
 import os
 import re
 from collections.abc import Callable
@@ -10,8 +9,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from daemon.cli import options
-from daemon.cli.terminal import note, print_table, warn
+from daemon.cli.terminal import note, print_json, print_table, warn
 from daemon.errors import Fault, InputError, RunError
+from daemon.paths import check_writable, write_bytes
 from daemon.text import counted, quote
 from storage.errors import StorageError
 
@@ -62,13 +62,10 @@ def init(
     if str(output) == "-":
         print(text, end="")
         return
-    try:
-        with output.open("w" if force else "x", encoding="utf-8") as stream:
-            stream.write(text)
-    except FileExistsError:
-        raise InputError(Fault(str(output), "exists already; --force replaces it")) from None
-    except OSError as error:
-        raise InputError(Fault(str(output), f"cannot be written: {error.strerror}")) from None
+    if os.path.lexists(output) and not force:
+        raise InputError(Fault(str(output), "exists already; --force replaces it"))
+    check_writable(output, spare=[orders])
+    write_bytes(output, text.encode())
     note(
         f"Wrote {output}. Enter your stations' ratios, then run: taktline config check -c {output}"
     )
@@ -89,9 +86,7 @@ def check(
     """
     from daemon.config import load_config
 
-    config = load_config(file or config_path, secrets=not offline)
-    if not config.lines:
-        config.choose_line(None)
+    config = load_config(file or config_path, secrets=not offline).require_lines()
     findings = [(f"line {name}", True, _describe(line)) for name, line in config.lines.items()]
     if not offline:
         findings += [
@@ -100,7 +95,7 @@ def check(
         ]
     if as_json:
         keys = ("part", "ok", "detail")
-        print(json.dumps([dict(zip(keys, each, strict=True)) for each in findings], indent=2))
+        print_json([dict(zip(keys, each, strict=True)) for each in findings])
     else:
         rows = [(part, "ok" if well else "FAILED", detail) for part, well, detail in findings]
         print_table(("part", "state", "detail"), rows)

@@ -35,11 +35,12 @@ def demo(
     no password is needed (TAKTLINE_NO_INSTALL=1 forbids it). TAKTLINE_BROKER__URL selects an
     existing broker instead. With no broker to be had, it runs in one process and says so.
     """
+    from daemon.cli.demo_story import Story
     from daemon.demo.setting import LINE, example_config, example_folder, running_service
-    from daemon.demo.story import Story
+    from daemon.history.snapshots import zones
     from daemon.logs import configure_logging
     from daemon.report import write_report
-    from daemon.report.stored import plan_of_revision, zones
+    from daemon.report.stored import plan_of_revision
     from migrations import open_database
     from storage.queries import revisions
 

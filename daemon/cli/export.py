@@ -5,17 +5,11 @@ from typing import Annotated, Literal
 
 import typer
 
-from daemon.cli.asking import (
-    AtOption,
-    FromSlotOption,
-    RevisionOption,
-    ToSlotOption,
-    check_range,
-    open_records,
-)
-from daemon.cli.options import ConfigOption, JsonOption, LineOption
+from daemon.cli import options
+from daemon.cli.asking import open_records
 from daemon.cli.terminal import note
 from daemon.errors import InputError
+from daemon.paths import check_writable
 from daemon.text import counted
 
 app = typer.Typer()
@@ -23,8 +17,8 @@ app = typer.Typer()
 
 @app.command()
 def export(
-    config: ConfigOption = None,
-    line: LineOption = None,
+    config: options.ConfigOption = None,
+    line: options.LineOption = None,
     output: Annotated[
         Path | None,
         typer.Option("--output", "-o", metavar="FILE", help="Default: standard output."),
@@ -33,11 +27,11 @@ def export(
         Literal["csv", "tsv", "xlsx", "json"] | None,
         typer.Option("--format", help="Default: by the file's ending, or else csv."),
     ] = None,
-    revision: RevisionOption = None,
-    at: AtOption = None,
-    from_slot: FromSlotOption = None,
-    to_slot: ToSlotOption = None,
-    as_json: JsonOption = False,
+    revision: options.RevisionOption = None,
+    at: options.AtOption = None,
+    from_slot: options.FromSlotOption = None,
+    to_slot: options.ToSlotOption = None,
+    as_json: options.JsonOption = False,
 ) -> None:
     """Write a line's sequence, current or past, as CSV, xlsx or JSON.
 
@@ -49,10 +43,9 @@ def export(
       taktline export --revision 7 --from-slot 401 > plan.csv
     """
     from daemon.files import write_sequence
-    from daemon.files.writing import check_writable
-    from daemon.report.stored import snapshot
+    from daemon.history.snapshots import snapshot
 
-    check_range(from_slot, to_slot)
+    options.check_range(from_slot, to_slot)
     if as_json and file_format not in (None, "json"):
         raise InputError("give --json or --format, not both")
     with open_records(config) as records:

@@ -6,11 +6,9 @@ from typing import TYPE_CHECKING
 
 import typer
 
-from daemon.cli.asking import LimitOption, OrderOption, Records, open_records, print_json
-from daemon.cli.options import ConfigOption, JsonOption, LineOption
-from daemon.cli.terminal import note, print_table
-from daemon.errors import RunError
-from daemon.text import printable, quote, tidy
+from daemon.cli.asking import Records, open_records
+from daemon.cli.options import ConfigOption, JsonOption, LimitOption, LineOption, OrderOption
+from daemon.cli.terminal import note, print_json, print_table
 
 if TYPE_CHECKING:
     from storage.queries import OrderStatus
@@ -40,22 +38,7 @@ def history(
         if order is None:
             _list_revisions(records, line and records.choose_line(line), limit, as_json)
         else:
-            _follow_order(records, find_order(records, order, line), limit, as_json)
-
-
-def find_order(records: Records, order: str, line: str | None) -> list["OrderStatus"]:
-    """The order on each line that has one with this id."""
-    from storage import queries
-
-    line = records.choose_line(line) if line else None
-    order_id = tidy(order)
-    found = []
-    if order_id.encode(errors="replace").decode() == order_id:
-        found = queries.find_order(records.database, order_id, line)
-    if not found:
-        where = f"line {line} has no" if line else "no line has an"
-        raise RunError(f"{where} order {quote(order)}")
-    return found
+            _follow_order(records, records.find_order(order, line), limit, as_json)
 
 
 def _list_revisions(records: Records, line: str | None, limit: int, as_json: bool) -> None:
@@ -121,7 +104,7 @@ def _follow_order(records: Records, found: list["OrderStatus"], limit: int, as_j
         )
         return
     for status, steps in trails:
-        print(describe_order(records, status))
+        print(records.describe_order(status))
         rows = [
             (
                 revision.revision,
@@ -133,12 +116,3 @@ def _follow_order(records: Records, found: list["OrderStatus"], limit: int, as_j
         ]
         if rows:
             print_table(("revision", "published", "reason", "slots"), rows)
-
-
-def describe_order(records: Records, status: "OrderStatus") -> str:
-    return printable(
-        f"Order {status.order_id} on {status.line} is {status.status}: quantity {status.quantity}, "
-        f"{status.started_units} started, {status.planned_units} planned, "
-        f"{status.open_units} open. It arrived at {records.local(status.received_at, status.line)} "
-        f"in message {status.message_id}."
-    )

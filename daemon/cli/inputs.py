@@ -38,7 +38,7 @@ def read_inputs(
     challenge: bool = False,
     as_sequence: bool = False,
 ) -> Inputs:
-    from daemon.dates import as_due
+    from daemon.dates import read_time
     from daemon.files import read_workload
 
     line_name = config.choose_line(line_name) if config.lines or line_name else None
@@ -49,14 +49,8 @@ def read_inputs(
         note("note: no rules apply; --config and --line bring them")
     elif line is not None and workload.line is not line:
         note(f"note: {path} brings its own rules, so those of line {line_name} do not apply")
-    try:
-        given = as_due(start) if start else None
-    except ValueError as error:
-        raise InputError(Fault("--start", str(error))) from None
-    if given is not None and not isinstance(given, datetime):
-        given = datetime.combine(given, datetime.min.time())
-    first_start = workload.line.due_time(given) or datetime.now(UTC)
-    return Inputs(line_name or "line", workload, first_start)
+    first_start = read_time(start, workload.line.zone, "--start") if start else datetime.now(UTC)
+    return Inputs(line_name or "line", workload, first_start.astimezone(UTC))
 
 
 def check_fits_horizon(path: Path, problem: "Problem") -> None:

@@ -5,6 +5,9 @@ from typing import Annotated, Literal
 
 import typer
 
+from daemon import limits
+from daemon.errors import Fault, InputError
+
 ConfigOption = Annotated[
     Path | None,
     typer.Option(
@@ -44,3 +47,35 @@ StartOption = Annotated[
     str | None,
     typer.Option(metavar="TIME", help="When the first slot starts, for due times. Default: now."),
 ]
+
+
+def _number(flag: str, metavar: str, purpose: str, least: int = 1) -> object:
+    return typer.Option(flag, metavar=metavar, min=least, max=limits.SLOT, help=purpose)
+
+
+RevisionOption = Annotated[
+    int | None, _number("--revision", "N", "The line as it stood after this revision.")
+]
+AtOption = Annotated[
+    str | None,
+    typer.Option(
+        "--at",
+        metavar="TIME",
+        help="The line as it stood then, such as 2026-12-21T06:00. Without an offset, the time "
+        "is on the line's clock.",
+    ),
+]
+CompareOption = Annotated[
+    int | None, _number("--compare", "N", "Show what has changed since this revision.", least=0)
+]
+FromSlotOption = Annotated[int | None, _number("--from-slot", "SLOT", "The first slot to include.")]
+ToSlotOption = Annotated[int | None, _number("--to-slot", "SLOT", "The last slot to include.")]
+LimitOption = Annotated[int, _number("--limit", "N", "How many of the latest to list.")]
+OrderOption = Annotated[
+    str | None, typer.Option("--order", metavar="ID", help="Look up this order instead.")
+]
+
+
+def check_range(from_slot: int | None, to_slot: int | None) -> None:
+    if from_slot and to_slot and to_slot < from_slot:
+        raise InputError(Fault("--to-slot", f"{to_slot} lies before --from-slot, {from_slot}"))

@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from daemon import limits
-from daemon.cli.asking import LimitOption, Records, open_records, print_json
-from daemon.cli.options import ConfigOption, JsonOption
+from daemon.cli.asking import Records, open_records
+from daemon.cli.options import ConfigOption, JsonOption, LimitOption
 from daemon.cli.sending import TIMEOUT, Manner, TimeoutOption, send_bodies
-from daemon.cli.terminal import note, print_table
+from daemon.cli.terminal import note, print_json, print_table
 from daemon.errors import Fault, InputError, RunError
+from daemon.paths import read_bytes
 from daemon.text import printable, shorten
 
 if TYPE_CHECKING:
@@ -117,8 +118,6 @@ def resend(
       taktline rejected show 17 --raw > message.json
       taktline rejected resend 17 --file message.json
     """
-    from daemon.decoding import read_bytes
-
     with open_records(config) as records:
         message = _find(records, number)
     if not (line or message.line):

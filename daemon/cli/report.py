@@ -5,17 +5,10 @@ from typing import Annotated
 
 import typer
 
-from daemon.cli.asking import (
-    AtOption,
-    CompareOption,
-    FromSlotOption,
-    RevisionOption,
-    ToSlotOption,
-    check_range,
-    open_records,
-)
-from daemon.cli.options import ConfigOption, LineOption
+from daemon.cli import options
+from daemon.cli.asking import open_records
 from daemon.cli.terminal import note
+from daemon.paths import check_writable
 from daemon.text import counted
 
 app = typer.Typer()
@@ -23,16 +16,16 @@ app = typer.Typer()
 
 @app.command()
 def report(
-    config: ConfigOption = None,
-    line: LineOption = None,
+    config: options.ConfigOption = None,
+    line: options.LineOption = None,
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="FILE", help="The HTML file to write.")
     ] = Path("report.html"),
-    revision: RevisionOption = None,
-    at: AtOption = None,
-    compare: CompareOption = None,
-    from_slot: FromSlotOption = None,
-    to_slot: ToSlotOption = None,
+    revision: options.RevisionOption = None,
+    at: options.AtOption = None,
+    compare: options.CompareOption = None,
+    from_slot: options.FromSlotOption = None,
+    to_slot: options.ToSlotOption = None,
 ) -> None:
     """Draw a line's plan as one HTML file that needs no network.
 
@@ -40,11 +33,11 @@ def report(
     the revision changed, beside the same units in their order of arrival. Unless a range is given
     it covers the last 100 to 150 slots that have started and what follows, 5,000 slots at most.
     """
-    from daemon.files.writing import check_writable
+    from daemon.history.snapshots import zones
     from daemon.report import write_report
-    from daemon.report.stored import plan_of_revision, zones
+    from daemon.report.stored import plan_of_revision
 
-    check_range(from_slot, to_slot)
+    options.check_range(from_slot, to_slot)
     with open_records(config) as records:
         check_writable(output, spare=records.files)
         line = records.choose_line(line)

@@ -14,18 +14,21 @@ if TYPE_CHECKING:
 _LISTED = 12
 
 
-def print_slots(slots: Sequence["Slot"]) -> None:
+def print_slots(slots: Sequence["Slot"], started: int = 0, frozen: int = 0) -> None:
+    """`started` and `frozen` are the last slots of those zones."""
     attributes = sorted({name for slot in slots for name in slot.attributes or ()})[:4]
     rows = [
         (
-            *(slot.slot, slot.order or "(idle)", slot.unit, slot.variant),
+            slot.slot,
+            "started" if slot.slot <= started else "frozen" if slot.slot <= frozen else "",
+            *(slot.order or "(idle)", slot.unit, slot.variant),
             *(", ".join(slot.options or ()), slot.due),
             *map((slot.attributes or {}).get, attributes),
         )
         for slot in slots
     ]
-    headers = ["slot", "order", "unit", "variant", "options", "due", *map(printable, attributes)]
-    _print_filled(headers, rows)
+    headers = ["slot", "zone", "order", "unit", "variant", "options", "due"]
+    _print_filled([*headers, *map(printable, attributes)], rows)
 
 
 def print_loads(loads: Sequence["Load"]) -> None:

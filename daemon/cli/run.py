@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 import typer
 
 from daemon.cli.options import ConfigOption
-from daemon.errors import InputError, RunError
+from daemon.errors import InputError
 
 app = typer.Typer()
 
@@ -22,7 +22,7 @@ def run(
         Literal["auto", "json", "text"], typer.Option(help="auto: text on a terminal, else JSON.")
     ] = "auto",
 ) -> None:
-    """Run the daemon: take orders from the broker, plan them, publish sequences.
+    """Run the daemon: orders in, sequences out.
 
     It creates an empty database, upgrades an older one, and declares its exchanges and queues.
     SIGHUP applies changed lines and rules. SIGTERM or Ctrl-C stops it.
@@ -34,21 +34,12 @@ def run(
         signal.signal(number, lambda received, _frame: signals.put(received))
 
     from daemon.broker.errors import BrokerSetupError
-    from daemon.config import Config, load_config
+    from daemon.config import load_config
     from daemon.logs import configure_logging
     from daemon.service.supervisor import Supervisor
-    from storage.errors import StorageError
-
-    def load() -> Config:
-        loaded = load_config(config)
-        if not loaded.lines:
-            raise InputError("no line is configured; --config needs a [lines.NAME] table")
-        return loaded
 
     configure_logging(log_level, None if log_format == "auto" else log_format == "json")
     try:
-        Supervisor(load, signals).run()
+        Supervisor(lambda: load_config(config).require_lines(), signals).run()
     except BrokerSetupError as error:
         raise InputError(str(error)) from None
-    except StorageError as error:
-        raise RunError(str(error)) from None

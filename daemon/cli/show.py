@@ -1,32 +1,19 @@
 """`taktline show`: a line's sequence, one order in it, or what has changed."""
 
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import asdict
 from typing import TYPE_CHECKING
 
 import typer
 
-from daemon.cli.asking import (
-    AtOption,
-    CompareOption,
-    FromSlotOption,
-    OrderOption,
-    Records,
-    RevisionOption,
-    ToSlotOption,
-    check_range,
-    open_records,
-    print_json,
-)
-from daemon.cli.history import describe_order, find_order
-from daemon.cli.options import ConfigOption, JsonOption, LineOption
-from daemon.cli.terminal import print_table
+from daemon.cli import options
+from daemon.cli.asking import Records, open_records
+from daemon.cli.results import print_slots
+from daemon.cli.terminal import print_json, print_table
 from daemon.errors import InputError
 from daemon.text import printable
 
 if TYPE_CHECKING:
-    from daemon.messages import Slot
     from storage.records import Revision
 
 app = typer.Typer()
@@ -34,15 +21,15 @@ app = typer.Typer()
 
 @app.command()
 def show(
-    config: ConfigOption = None,
-    line: LineOption = None,
-    order: OrderOption = None,
-    revision: RevisionOption = None,
-    at: AtOption = None,
-    compare: CompareOption = None,
-    from_slot: FromSlotOption = None,
-    to_slot: ToSlotOption = None,
-    as_json: JsonOption = False,
+    config: options.ConfigOption = None,
+    line: options.LineOption = None,
+    order: options.OrderOption = None,
+    revision: options.RevisionOption = None,
+    at: options.AtOption = None,
+    compare: options.CompareOption = None,
+    from_slot: options.FromSlotOption = None,
+    to_slot: options.ToSlotOption = None,
+    as_json: options.JsonOption = False,
 ) -> None:
     """Show a line's sequence, find an order, or compare two revisions.
 
@@ -55,9 +42,9 @@ def show(
       taktline show --at 2026-12-21T06:00
       taktline show --revision 7 --compare 5
     """
-    from daemon.report.stored import snapshot, zones
+    from daemon.history.snapshots import snapshot, zones
 
-    check_range(from_slot, to_slot)
+    options.check_range(from_slot, to_slot)
     if order is not None and any(
         flag is not None for flag in (revision, at, compare, from_slot, to_slot)
     ):
@@ -80,31 +67,16 @@ def show(
         published = records.local(chosen.published_at, line)
         print(printable(f"{line}, revision {chosen.revision} ({chosen.reason}), of {published}"))
         if shown.slots:
-            _print_slots(shown.slots, started, frozen)
+            print_slots(shown.slots, started, frozen)
         else:
             print(f"Nothing is planned from slot {first} on.")
 
 
-def _print_slots(slots: Sequence["Slot"], started: int, frozen: int) -> None:
-    rows = [
-        (
-            slot.slot,
-            "started" if slot.slot <= started else "frozen" if slot.slot <= frozen else "",
-            "(idle)" if slot.order is None else slot.order,
-            slot.unit,
-            slot.variant,
-            ", ".join(slot.options or ()),
-        )
-        for slot in slots
-    ]
-    print_table(("slot", "zone", "order", "unit", "variant", "options"), rows)
-
-
 def _show_order(records: Records, order: str, line: str | None, as_json: bool) -> None:
-    from daemon.report.stored import snapshot, zones
+    from daemon.history.snapshots import snapshot, zones
 
     answers = []
-    for status in find_order(records, order, line):
+    for status in records.find_order(order, line):
         slots, started, frozen = [], 0, 0
         if status.first_slot is not None:
             latest = records.choose_revision(status.line, None)
@@ -113,9 +85,9 @@ def _show_order(records: Records, order: str, line: str | None, as_json: bool) -
             started, frozen = zones(records.database, latest, now=True)
         answers.append(asdict(status) | {"slots": [slot.model_dump() for slot in slots]})
         if not as_json:
-            print(describe_order(records, status))
+            print(records.describe_order(status))
             if slots:
-                _print_slots(slots, started, frozen)
+                print_slots(slots, started, frozen)
     if as_json:
         print_json(answers)
 
@@ -128,7 +100,7 @@ def _show_changes(
     to_slot: int | None,
     as_json: bool,
 ) -> None:
-    from daemon.report.changes import changes_between
+    from daemon.history.changes import changes_between
 
     if since:
         records.choose_revision(chosen.line, since, flag="--compare")

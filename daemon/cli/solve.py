@@ -11,6 +11,7 @@ from daemon.cli.inputs import check_fits_horizon, read_inputs
 from daemon.cli.searching import search, start_clock
 from daemon.cli.terminal import note
 from daemon.errors import RunError
+from daemon.paths import check_writable
 
 app = typer.Typer()
 
@@ -83,7 +84,7 @@ def solve(
     started = start_clock()
     from daemon.cli import results
     from daemon.config import load_config
-    from daemon.files.writing import check_writable, format_of, write_sequence
+    from daemon.files.writing import format_of, write_sequence
     from daemon.messages.publishing import horizon_blocked, sequence_published, slots_of
     from solver import BlockedError, verify
 

@@ -1,11 +1,9 @@
 """`taktline status`: are broker, database and lines well?"""
 
-import json
-
 import typer
 
 from daemon.cli.options import ConfigOption, JsonOption
-from daemon.cli.terminal import print_table
+from daemon.cli.terminal import print_json, print_table
 from daemon.text import printable
 
 app = typer.Typer()
@@ -30,7 +28,7 @@ def status(config: ConfigOption = None, as_json: JsonOption = False) -> None:
     if as_json:
         servers = {"broker": described(found.broker), "database": described(found.database)}
         lines = [described(line) for line in found.lines]
-        print(json.dumps({"well": found.well, **servers, "lines": lines}, indent=2))
+        print_json({"well": found.well, **servers, "lines": lines})
     else:
         parts = [("broker", found.broker), ("database", found.database)]
         for kind, finding in [*parts, *(("line", line) for line in found.lines)]:

@@ -1,7 +1,9 @@
 """Printing for people. Users' text is never taken for markup or escape codes."""
 
+import json
 import sys
 from collections.abc import Iterable, Sequence
+from datetime import datetime
 
 from daemon.text import printable
 
@@ -38,3 +40,7 @@ def _cell(value: object) -> str:
     if isinstance(value, float):
         return f"{value:,.2f}"
     return "" if value is None else printable(str(value))
+
+
+def print_json(value: object) -> None:
+    print(json.dumps(value, indent=2, default=datetime.isoformat))

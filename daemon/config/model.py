@@ -1,6 +1,6 @@
 """The whole configuration."""
 
-from typing import Annotated
+from typing import Annotated, Self
 
 from pydantic import Field
 
@@ -25,12 +25,16 @@ class Config(Section):
     )
     """Each line under its name."""
 
-    def choose_line(self, name: str | None) -> str:
-        """The line that `--line` means. It may be left out where there is only one."""
+    def require_lines(self) -> Self:
         if not self.lines:
             raise InputError(
                 "no line is configured; give --config a file with a [lines.NAME] table"
             )
+        return self
+
+    def choose_line(self, name: str | None) -> str:
+        """The line that `--line` means. It may be left out where there is only one."""
+        self.require_lines()
         if name is None and len(self.lines) > 1:
             raise InputError(Fault("--line", f"choose one of {', '.join(self.lines)}"))
         if name is not None and name not in self.lines:

@@ -9,8 +9,9 @@ from pydantic import ValidationError
 
 from daemon.config.model import Config
 from daemon.config.servers import BrokerConfig, Server
-from daemon.decoding import marked_encoding, read_bytes
+from daemon.decoding import marked_encoding
 from daemon.errors import Fault, InputError
+from daemon.paths import read_bytes
 from daemon.validation import faults_of
 
 _SECRET_BYTES = 8192

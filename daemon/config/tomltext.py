@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from daemon import limits
-from daemon.decoding import decode, marked_encoding, read_bytes, unify_line_ends
+from daemon.decoding import decode, marked_encoding, unify_line_ends
 from daemon.errors import InputError
+from daemon.paths import read_bytes
 from daemon.text import printable
 
 _HINTS = {

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from daemon import limits
 from daemon.config import FilesConfig, LineConfig
-from daemon.decoding import read_bytes, unify_line_ends
+from daemon.decoding import unify_line_ends
 from daemon.errors import InputError
 from daemon.files.codepages import decode_file
 from daemon.files.csplib import is_csplib, read_csplib
@@ -16,6 +16,7 @@ from daemon.files.orders import read_orders
 from daemon.files.records import is_json, read_records
 from daemon.files.roadef import read_roadef
 from daemon.files.workload import Workload
+from daemon.paths import read_bytes
 from solver.rules.base import RuleError
 
 # Left around text that was copied from a chat or a wiki.

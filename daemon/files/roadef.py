@@ -10,7 +10,7 @@ from pydantic import ValidationError
 
 from daemon import limits
 from daemon.config import LineConfig
-from daemon.decoding import read_bytes, unify_line_ends
+from daemon.decoding import unify_line_ends
 from daemon.errors import Fault, InputError
 from daemon.files.cells import read_id, tick
 from daemon.files.codepages import decode_file
@@ -18,6 +18,7 @@ from daemon.files.delimited import split_rows
 from daemon.files.table import SEARCHED_ROWS
 from daemon.files.workload import Workload
 from daemon.messages import Order
+from daemon.paths import read_bytes
 from daemon.text import fold, quote, squash
 from daemon.validation import faults_of
 from solver import Ratio, Selector

@@ -3,7 +3,6 @@
 import csv
 import io
 import json
-import os
 import re
 import sys
 from collections.abc import Sequence
@@ -14,6 +13,7 @@ from daemon.files.cells import is_nothing, tick
 from daemon.files.delimited import guard
 from daemon.files.headers import ATTRIBUTE_PREFIX, is_plain_attribute
 from daemon.messages import SequencePublished, Slot, Snapshot
+from daemon.paths import write_bytes
 from daemon.text import quote
 
 FORMATS = ("csv", "tsv", "xlsx", "json")
@@ -21,25 +21,13 @@ Cell = str | int | None
 
 
 def format_of(path: Path | None, chosen: str | None = None) -> str:
-    """Also checks that the file can be written, so that no long run is lost to a typo."""
     name = chosen or (path.suffix.lower().removeprefix(".") if path else "csv")
     if name not in FORMATS:
         cause = f"{quote(name)} is not one of the formats {', '.join(FORMATS)}"
         raise InputError(Fault(str(path or ""), cause))
-    if path:
-        check_writable(path)
-    elif name == "xlsx" and sys.stdout.isatty():
+    if name == "xlsx" and path is None and sys.stdout.isatty():
         raise InputError("an xlsx workbook needs a file; give --output")
     return name
-
-
-def check_writable(path: Path, spare: Sequence[Path | None] = ()) -> None:
-    if any(source and os.path.realpath(source) == os.path.realpath(path) for source in spare):
-        raise InputError(Fault(str(path), "is an input of this command; choose another name"))
-    if os.path.isdir(path):  # noqa: PTH112 - Path.is_dir raises for a name that is too long
-        raise InputError(Fault(str(path), "is a folder"))
-    if not os.access(path if os.access(path, os.F_OK) else path.parent, os.W_OK):
-        raise InputError(Fault(str(path), "cannot be written: no such folder, or no permission"))
 
 
 def write_sequence(
@@ -61,11 +49,8 @@ def write_sequence(
         sys.stdout.flush()
         sys.stdout.buffer.write(content)
         sys.stdout.buffer.flush()
-        return
-    try:
-        path.write_bytes(content)
-    except OSError as error:
-        raise InputError(Fault(str(path), f"cannot be written: {error.strerror}")) from None
+    else:
+        write_bytes(path, content)
 
 
 def _rows(slots: Sequence[Slot]) -> list[list[Cell]]:

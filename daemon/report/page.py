@@ -10,7 +10,7 @@ from pathlib import Path
 from jinja2 import Environment, StrictUndefined
 from markupsafe import Markup
 
-from daemon.errors import Fault, InputError
+from daemon.paths import write_bytes
 from daemon.report.figures import measure
 from daemon.report.plan import RUNS_LISTED, Plan
 from daemon.text import counted
@@ -20,11 +20,7 @@ _MOST_CHANGES_LISTED = 200
 
 
 def write_report(path: Path, plan: Plan) -> None:
-    page = _render(plan)
-    try:
-        path.write_text(page, encoding="utf-8", newline="\n")
-    except OSError as error:
-        raise InputError(Fault(str(path), f"cannot be written: {error.strerror}")) from None
+    write_bytes(path, _render(plan).encode())
 
 
 def _render(plan: Plan) -> str:

@@ -10,7 +10,7 @@ from solver import Problem, Solution, Unit
 from solver.rules.base import Rule
 
 if TYPE_CHECKING:
-    from daemon.report.changes import Change
+    from daemon.history.changes import Change
 
 RUNS_LISTED = 20
 

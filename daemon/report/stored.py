@@ -1,45 +1,22 @@
-"""A line as one revision left it, read from the database."""
+"""The plan of a report on a stored revision."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
 from daemon.config import LineConfig
 from daemon.config.rules import rules_from_json
-from daemon.messages import Order
-from daemon.messages.outgoing import Snapshot
-from daemon.messages.publishing import slot_of
-from daemon.planning.units import order_of, unit_of
-from daemon.report.changes import changes_between
+from daemon.history.changes import changes_between
+from daemon.planning.units import unit_of
 from daemon.report.plan import RUNS_LISTED, Placed, Plan, Run
 from solver import Ratio
 from solver.rules.base import Rule
 from storage import queries
 from storage.database import Database
 from storage.records import Revision
-from storage.status import line_status
 
 _STARTED_SHOWN = 100
 _MOST_SLOTS = 5000
 _SLOTS_IN_A_ROW = 50
-
-
-def zones(database: Database, revision: Revision, *, now: bool) -> tuple[int, int]:
-    """The last started and the last frozen slot: now, or when the revision was published."""
-    started = line_status(database, revision.line).progress if now else revision.progress
-    return started, started + revision.frozen
-
-
-def snapshot(
-    database: Database, revision: Revision, first_slot: int, last_slot: int | None
-) -> Snapshot:
-    stored = queries.sequence(database, revision.line, revision.revision, first_slot, last_slot)
-    return Snapshot(
-        line=revision.line,
-        revision=revision.revision,
-        published_at=revision.published_at,
-        first_slot=first_slot,
-        slots=[slot_of(slot.slot, _order_in(slot), slot.unit) for slot in stored],
-    )
 
 
 def plan_of_revision(
@@ -101,12 +78,6 @@ def plan_of_revision(
         against=against,
         changes=changes_between(database, line, against, revision.revision) if against else (),
     )
-
-
-def _order_in(slot: queries.Slot) -> Order | None:
-    if slot.order_id is None or slot.details is None:
-        return None
-    return order_of(slot.order_id, slot.details).model_copy(update={"priority": slot.priority})
 
 
 def _rules_in_force(runs: Sequence[Revision]) -> list[Rule]:

@@ -56,7 +56,7 @@ def test_history_lists_revisions_and_follows_an_order(ask):
 def test_show_gives_the_line_now_or_then_an_order_and_the_changes(ask):
     assert orders_in(ask("show --json")) == ["=b", "d"]
     assert re.search(r"1 +started +007.*\n +2 +frozen +=b", ask("show --from-slot 1").out)
-    for past in ("--revision 4", "--at 2026-12-21T06:00Z", "--at 2026-12-21T15:59"):
+    for past in ("--revision 4", "--at 2026-12-21T06:00Z", "--at 21.12.2026T15:59"):
         assert orders_in(ask(f"show {past} --json")) == ["007", "=b", "c", "d"]
     assert ask("show --at 2026-12-21T16:00 --json").json["revision"] == 5
     assert "Nothing is planned from slot 9 on" in ask("show --from-slot 9").out

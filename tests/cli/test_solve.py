@@ -95,7 +95,7 @@ def test_a_blocked_horizon_exits_with_1_and_names_the_rule(plant):
         (["--output", "orders.csv"], "is an input of this command"),
         (["--report", "no/plan.html"], "no such folder"),
         (["--challenge"], "is not a ROADEF 2005 folder"),
-        (["--start", "soon"], "--start: 'soon' is not a date"),
+        (["--start", "soon"], "--start: must be a time like"),
         (["--encoding", "klingon"], "--encoding: unknown encoding"),
         (["--column", "id"], "is not FIELD=HEADER"),
     ],

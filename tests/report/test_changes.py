@@ -1,6 +1,6 @@
 import pytest
 
-from daemon.report.changes import compare
+from daemon.history.changes import compare
 from storage.queries import Slot
 from storage.records import Details
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 import pytest
 
 from daemon.errors import InputError
+from daemon.history.changes import Change
 from daemon.report import plan_of_solution, write_report
-from daemon.report.changes import Change
 from solver import Demand, Problem, Ratio, Selector, Solution, Unit
 from solver.rules.changeover import Changeover
 from solver.verifier import level_cost

@@ -1,0 +1,1 @@
+"""A line's past, read from the database: its slots at a revision, and what changed."""
