@@ -167,6 +167,6 @@ def _block(
         return _stale(connection, state, f"order {quote(edited)} was changed", told, now)
     known = state.blockage is not None and blockage.items() <= state.blockage.items()
     publish(connection, state, (), told if known else [*told, event], now)
-    blockage["digest"] = job.digest
+    blockage |= {"digest": job.digest, "at": now.timestamp()}
     lines.update(connection, job.line, blockage=blockage, horizon_setbacks=0)
     return Outcome("blocked", event.explanation, notices=told)

@@ -61,7 +61,7 @@ def next_horizon(
     quantities = first_units(front, seen)
     candidates = quantities if config.on_overload == "defer" else first_units(front, size)
     digest = _digest(state, window, front, candidates)
-    if state.blockage and state.blockage["digest"] == digest:
+    if timing.stays_blocked(state, digest, now):
         return None
     demands = [
         Demand(units.of(units.place(order, 1)), quantity)

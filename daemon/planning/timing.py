@@ -9,6 +9,7 @@ from storage.records import Line
 # Daemons' clocks differ a little, and an order may arrive while this one is being read.
 _CLOCK_SKEW = timedelta(seconds=5)
 _SHORTEST_SOLVE = 0.1
+_BEFORE_ANOTHER_TRY = timedelta(seconds=30)
 
 
 def room(line: Line, config: LineConfig) -> int | None:
@@ -46,6 +47,14 @@ def _waited_enough(waiting: Waiting, config: LineConfig, now: datetime) -> bool:
     age = now - waiting.oldest
     patience = timedelta(seconds=config.max_wait_seconds)
     return waiting.flushed or max(age, timedelta()) >= patience or age < -_CLOCK_SKEW
+
+
+def stays_blocked(line: Line, digest: str, now: datetime) -> bool:
+    """A proof stands. A search that gave up may only have crashed or been short of time."""
+    if not line.blockage or line.blockage["digest"] != digest:
+        return False
+    since = abs(now.timestamp() - line.blockage.get("at", 0))
+    return bool(line.blockage["proven"] or since < _BEFORE_ANOTHER_TRY.total_seconds())
 
 
 def solve_seconds(line: Line, config: LineConfig) -> float:
