@@ -48,7 +48,7 @@ def commit_repair(
         drafts = draft(job.state, proposal, now)
     reopened = _reopened(job, rest)
     touched = {*job.orders, *reopened}
-    finished = [change for change in job.changes if solution is None or _is_done(job, change)]
+    finished = [each for each in job.changes if not solution or _is_done(job, each, reopened)]
 
     with owned(database, job.line) as (connection, state):
         if _is_overtaken(job, state, config, first_change, first_move):
@@ -119,8 +119,10 @@ def _reopened(job: RepairJob, rest: Placements) -> list[str]:
     return list(dict.fromkeys(each.order_id for each in missing))
 
 
-def _is_done(job: RepairJob, change: Change) -> bool:
-    """A very large rush goes in over several repairs."""
+def _is_done(job: RepairJob, change: Change, reopened: Sequence[str]) -> bool:
+    """A very large rush goes in over several repairs, unless its units push each other out."""
+    if change.adds_units and not set(change.order_ids).isdisjoint(reopened):
+        return True
     return not change.adds_units or all(
         job.added.get(order_id, 0) == job.orders[order_id].open_units
         for order_id in change.order_ids

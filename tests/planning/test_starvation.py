@@ -19,3 +19,15 @@ def test_a_search_that_gave_up_is_tried_again_by_itself(small_shop, proven, seco
     shop.now += timedelta(seconds=seconds)
     shop.settle()
     assert shop.sequence == ([] if proven else ["A"])
+
+
+def test_an_order_that_grows_far_beyond_plan_ahead_is_not_repaired_for_ever(small_shop):
+    shop = small_shop
+    shop.configure(plan_ahead=3, rules=[])
+    shop.lay(*plain("A"))
+    shop.accept("orders.amend", orders=plain("A", quantity=2100))
+    shop.finish(shop.next_repair())
+    assert shop.next_repair() is None
+    shop.progress(3)
+    shop.settle()
+    assert shop.sequence == ["A"] * 6
