@@ -23,6 +23,8 @@ log = structlog.get_logger()
 # How many horizons' worth of the queue the solver sees, and the most that lies beyond its own.
 _LOOK_AHEAD = {"idle": 3, "defer": 20}
 _MOST_BEYOND = 20_000
+# Fewer than a repair's patience lasts, so that horizons cannot keep that repair out in turn.
+_SETBACKS_OF_A_STREAM = 2
 
 
 def next_repair(
@@ -47,7 +49,10 @@ def next_repair(
 def next_horizon(
     database: Database, line: str, config: LineConfig, now: datetime
 ) -> HorizonJob | None:
-    """None while a repair is pending, because that will change what a horizon has to follow."""
+    """A pending repair goes first, because it will change what a horizon has to follow.
+
+    Under a stream of changes one is always pending, so then the horizon is solved beside it.
+    """
     _adopt_rules(database, line, config)
     with database.read() as connection:
         state = lines.read(connection, line)
@@ -55,7 +60,11 @@ def next_horizon(
             return None
         size = timing.horizon_size(state, config)
         seen = min(size * _LOOK_AHEAD[config.on_overload], size + _MOST_BEYOND)
-        front = orders.next_in_turn(connection, line, seen)
+        pending = changes.pending(connection, line)
+        for_repair = {name for change in pending if change.adds_units for name in change.order_ids}
+        queue = orders.next_in_turn(connection, line, seen)
+        if not (front := [order for order in queue if order.order_id not in for_repair]):
+            return None
         units = Units.at(config, state.progress, now)
         window = read_window(connection, line, units, state.next_slot, 0)
     quantities = first_units(front, seen)
@@ -83,7 +92,10 @@ def first_units(queue: Sequence[Order], count: int) -> list[int]:
 def _is_due(connection: Connection, state: Line, config: LineConfig, now: datetime) -> bool:
     waiting = orders.waiting(connection, state.name)
     size = timing.horizon_size(state, config)
-    if waiting is None or not size or changes.any_pending(connection, state.name):
+    if waiting is None or not size:
+        return False
+    streaming = state.repair_setbacks == _SETBACKS_OF_A_STREAM
+    if not streaming and changes.any_pending(connection, state.name):
         return False
     open_units = orders.count_open_units(connection, state.name, up_to=size + 1)
     return timing.is_due(state, config, waiting, open_units, now)

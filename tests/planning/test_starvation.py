@@ -31,3 +31,19 @@ def test_an_order_that_grows_far_beyond_plan_ahead_is_not_repaired_for_ever(smal
     shop.progress(3)
     shop.settle()
     assert shop.sequence == ["A"] * 6
+
+
+def test_steady_changes_do_not_starve_horizons_and_a_rush_still_goes_first(small_shop):
+    shop = small_shop
+    shop.lay(*plain(*"ABCD"))
+    shop.submit(plain("waiting"), flush=True)
+    shop.submit(plain("R"), rush=True)
+    for order_id in "ABC":
+        repair = shop.next_repair()
+        if horizon := shop.next_horizon():
+            shop.finish(horizon)
+        shop.accept("orders.hold", orders=[order_id])
+        shop.finish(repair)
+    assert shop.statuses["waiting"] == "planned"
+    shop.settle()
+    assert shop.sequence == ["R", "D", "waiting"]
