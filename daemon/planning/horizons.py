@@ -12,7 +12,7 @@ from daemon.messages import HorizonBlocked, Notice
 from daemon.planning import notices, timing
 from daemon.planning.drafting import Draft, Proposal, draft
 from daemon.planning.jobs import HorizonJob, Result
-from daemon.planning.outcome import Outcome, first_edited, owned, publish
+from daemon.planning.outcome import Outcome, first_edited, note_rules, owned, publish
 from daemon.planning.reading import first_units
 from daemon.planning.units import Units, free_numbers
 from daemon.planning.verifying import solved_problem, verified
@@ -66,6 +66,7 @@ def commit_horizon(
             return _block(connection, state, job, appendix.conflict, told, now)
         told += notices.deferred(job.line, job.orders, result.deferred)
         publish(connection, state, appendix.drafts, told, now)
+        note_rules(connection, state, config)
         orders.recount(connection, job.line, ids)
         orders.count_deferral(connection, job.line, _passed_over(job, solution))
         lines.update(connection, job.line, horizon_setbacks=0, blockage=None)

@@ -8,8 +8,10 @@ from typing import Literal
 
 from sqlalchemy import Connection
 
+from daemon.config import LineConfig
 from daemon.messages import HorizonBlocked, Notice
 from daemon.planning.drafting import Draft
+from daemon.planning.rules import rules_digest
 from solver import Solution
 from storage import lines, outbox, sequence
 from storage.database import Database
@@ -60,6 +62,12 @@ def publish(
         sequence.revise(connection, revision, draft.placements)
     told = [outbox.Outgoing(each.line, each.type, each.id, each.to_bytes()) for each in events]
     outbox.add(connection, [draft.message for draft in drafts] + told, now)
+
+
+def note_rules(connection: Connection, state: Line, config: LineConfig) -> None:
+    """A reload may have overtaken this commit. Then the plan has to be checked once more."""
+    if state.rules_digest != rules_digest(config.rules):
+        lines.update(connection, state.name, rules_digest="")
 
 
 def first_edited(relied_on: Iterable[Order], current: Mapping[str, Order]) -> str | None:

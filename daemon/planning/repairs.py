@@ -11,7 +11,7 @@ from daemon.messages import Notice
 from daemon.planning import notices
 from daemon.planning.drafting import Draft, Proposal, draft
 from daemon.planning.jobs import RepairJob, Result
-from daemon.planning.outcome import Outcome, first_edited, owned, publish
+from daemon.planning.outcome import Outcome, first_edited, note_rules, owned, publish
 from daemon.planning.window import Placements, without_idle_end
 from daemon.text import quote
 from solver import Solution, verify
@@ -61,6 +61,7 @@ def commit_repair(
             return Outcome("stale", cause)
         told = [*job.notices, *told]
         publish(connection, state, drafts, told, now)
+        note_rules(connection, state, config)
         orders.recount(connection, job.line, touched)
         orders.flush(connection, job.line, reopened)
         # Where the line did not use the margin up, a breach in it can still be mended.

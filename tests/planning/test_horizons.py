@@ -232,3 +232,15 @@ def test_a_sequence_too_large_for_one_message_goes_out_as_several_revisions(smal
     assert max(sizes) < (16 * 2**20,) < (sum(size for (size,) in sizes),)
     assert outbox.pending(shop.database, ["trim"])[-1].revision == 1
     assert shop.sequence == ["A"] * 300
+
+
+@pytest.mark.parametrize("rush", [False, True])
+def test_a_plan_that_is_committed_just_after_a_reload_gets_the_new_rules(small_shop, rush):
+    shop = small_shop
+    shop.submit(sunroofs("A", quantity=2), flush=True, rush=rush)
+    job, old = shop.next_repair() or shop.next_horizon(), shop.config
+    shop.configure(rules=[SUNROOF | {"of": 3}])
+    shop.next_repair()
+    planning.commit(shop.database, job, planning.run(job, work_limit=WORK), old, shop.now)
+    shop.settle()
+    assert shop.sequence == list("A--A")
