@@ -44,6 +44,7 @@ def repair_job(
     published = window.placements
     updated = [brought_up_to_date(placed, changed, units) for placed in published]
     fixed = first_movable_slot(line, units.config, changes) - window.first_slot
+    window = window.for_replanning(fixed, trusted=all(each.cause != RULES for each in changes))
     kept, evicted = _fit_in_place(window.across_horizons(), updated, fixed)
     rest = updated[fixed:]
     added = list(islice(_units_to_add(changes, changed, places, window), _ADDED_AT_ONCE))

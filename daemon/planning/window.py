@@ -1,11 +1,11 @@
 """A run of a line's slots, with all that is needed to judge other contents for it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from sqlalchemy import Connection
 
-from daemon.planning.rules import rules_in_force
+from daemon.planning.rules import rules_in_force, with_allowance_for
 from daemon.planning.units import Units
 from solver import Demand, Problem, Unit
 from solver.rules.base import Rule, Violation
@@ -41,6 +41,21 @@ class Window:
     def across_horizons(self) -> "Window":
         """Without the spread rules, which speak of one horizon and not of any stretch of a plan."""
         rules = tuple(rule for rule in self.rules if not isinstance(rule, Spread))
+        return replace(self, rules=rules)
+
+    def for_replanning(self, fixed: int, trusted: bool) -> "Window":
+        """With allowances for all that follows the first `fixed` slots.
+
+        A `trusted` plan was made under these rules, so it may keep what it has.
+        """
+        rest = self.after(self.placements[:fixed])
+        placed = self._units_in(rest.placements)
+        horizons = -(-sum(unit is not None for unit in placed) // self.units.config.horizon)
+
+        def paid_for(rule: Rule) -> Iterable[Violation]:
+            return rule.violations(rest.earlier, placed, rest.first_slot) if trusted else ()
+
+        rules = tuple(with_allowance_for(rule, horizons, paid_for) for rule in self.rules)
         return replace(self, rules=rules)
 
     def problem(self, demands: Sequence[Demand]) -> Problem:

@@ -291,3 +291,12 @@ def test_a_stop_of_the_line_does_not_turn_planned_units_late(small_shop):
     shop.accept("orders.hold", orders=["A"])
     shop.settle()
     assert shop.sequence == ["B", "C"]
+
+
+def test_a_repair_of_several_horizons_has_the_changeovers_of_them_all(small_shop):
+    shop = small_shop
+    shop.configure(rules=[{"name": "paint", "kind": "changeover", "by": "color", "at_most": 1}])
+    shop.lay(*(plain(name, attributes={"color": name})[0] for name in "ABCDE"))
+    shop.accept("orders.hold", orders=["B"])
+    assert [outcome.state for outcome in shop.settle()] == ["published"]
+    assert shop.sequence == list("ACDE")
