@@ -68,7 +68,7 @@ def commit_horizon(
         publish(connection, state, appendix.drafts, told, now)
         note_rules(connection, state, config)
         orders.recount(connection, job.line, ids)
-        orders.count_deferral(connection, job.line, _passed_over(job, solution))
+        orders.count_deferral(connection, job.line, _passed_over(job, appendix.drafts))
         lines.update(connection, job.line, horizon_setbacks=0, blockage=None)
     carried = notices.listed(order.message_id for order in taken)
     return Outcome("published", drafts=appendix.drafts, messages=carried, notices=told)
@@ -114,11 +114,11 @@ def _footing(window: Window) -> tuple[object, ...]:
     return window.first_slot, window.rules, window.earlier
 
 
-def _passed_over(job: HorizonJob, solution: Solution) -> list[str]:
+def _passed_over(job: HorizonJob, drafts: Sequence[Draft]) -> list[str]:
     """Counted here, because a solver that was killed has not said whom it deferred."""
-    counts = Counter(solution.slots)
-    in_turn = enumerate(first_units(job.orders, job.size))
-    return [job.orders[index].order_id for index, count in in_turn if counts[index] < count]
+    counts = Counter(placed.order_id for each in drafts for placed in each.placements if placed)
+    in_turn = zip(job.orders, first_units(job.orders, job.size), strict=True)
+    return [order.order_id for order, count in in_turn if counts[order.order_id] < count]
 
 
 def _placements(connection: Connection, job: HorizonJob, solution: Solution) -> Placements | None:

@@ -1,7 +1,9 @@
 """Work for a solver process, and its result. Both are plain values that can be pickled."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import ClassVar
 
 import solver
@@ -16,6 +18,8 @@ AMEND = "orders.amend"
 CAPACITY = "line.capacity"
 RULES = "rules changed"
 
+_LONGEST_SECOND_TRY = 1.0
+
 
 @dataclass(frozen=True)
 class HorizonJob:
@@ -29,6 +33,8 @@ class HorizonJob:
     problem: Problem
     """One demand for each of `orders`."""
     size: int
+    room: int | None
+    """Slots beyond so many will not be published."""
     digest: str
     """Of all that decides whether a sequence exists."""
 
@@ -111,19 +117,25 @@ def _run_horizon(
             on_progress(Result(solution))
 
     config = job.window.units.config
-    horizon = live.plan_horizon(
+    overdue = [
+        index for index, order in enumerate(job.orders) if order.deferrals >= config.max_deferrals
+    ]
+    plan = partial(
+        live.plan_horizon,
         job.problem,
-        job.size,
         defer=config.on_overload == "defer",
-        overdue=[
-            index
-            for index, order in enumerate(job.orders)
-            if order.deferrals >= config.max_deferrals
-        ],
+        overdue=overdue,
         priorities=[order.priority for order in job.orders],
-        seconds=job.seconds,
         threads=config.threads or threads,
         work_limit=work_limit,
-        on_progress=report,
     )
+    horizon = plan(job.size, seconds=job.seconds, on_progress=report)
+    slots = horizon.solution.slots
+    shown = [index for index in slots[: job.room] if index is not None]
+    # Levelling sends a rare variant to the middle, which `plan_ahead` may cut off every time.
+    if shown and (cut_off := (set(slots) - set(shown)).intersection(overdue)):
+        with suppress(BlockedError):
+            shorter = plan(len(shown), seconds=min(job.seconds / 10, _LONGEST_SECOND_TRY))
+            if min(cut_off) in shorter.solution.slots[: job.room]:
+                horizon = shorter
     return Result(horizon.solution, deferred=horizon.deferred)

@@ -77,7 +77,8 @@ def next_horizon(
         for order, quantity in zip(front, quantities, strict=True)
     ]
     seconds = timing.solve_seconds(state, config)
-    return HorizonJob(line, seconds, window, front, window.problem(demands), size, digest)
+    room = timing.room(state, config)
+    return HorizonJob(line, seconds, window, front, window.problem(demands), size, room, digest)
 
 
 def first_units(queue: Sequence[Order], count: int) -> list[int]:

@@ -6,7 +6,7 @@ import pytest
 
 from daemon import planning
 from solver import Conflict
-from tests.support.shop import plain
+from tests.support.shop import SUNROOF, plain, sunroofs
 
 
 @pytest.mark.parametrize(("proven", "seconds"), [(False, 30), (False, -3600), (True, 3600)])
@@ -47,3 +47,16 @@ def test_steady_changes_do_not_starve_horizons_and_a_rush_still_goes_first(small
     assert shop.statuses["waiting"] == "planned"
     shop.settle()
     assert shop.sequence == ["R", "D", "waiting"]
+
+
+@pytest.mark.parametrize("on_overload", ["idle", "defer"])
+def test_plan_ahead_does_not_cut_the_same_order_off_for_ever(small_shop, on_overload):
+    shop = small_shop
+    shop.configure(
+        plan_ahead=9, max_deferrals=1, on_overload=on_overload, rules=[SUNROOF | {"of": 3}]
+    )
+    shop.submit(sunroofs("rare", variant="rare") + sunroofs("common", quantity=100))
+    for _ in range(2):
+        shop.finish(shop.next_horizon())
+        shop.progress(len(shop.sequence))
+    assert "rare" in shop.sequence
