@@ -15,8 +15,9 @@ from sqlalchemy import URL, Connection, exc
 from storage.engines import LOCK_SECONDS, parse_url, postgresql_engine, sqlite_engine
 from storage.errors import DatabaseInUseError, DatabaseUnavailableError, StorageError
 
-# Read-only standby, idle transaction ended by the server, privilege withdrawn, internal error.
-_SERVER_TROUBLE = ("25006", "25P03", "42501", "XX")
+# Read-only standby, idle transaction ended by the server, privilege withdrawn, table or column
+# missing (as during a restore), internal error.
+_SERVER_TROUBLE = ("25006", "25P03", "42501", "42P01", "42703", "XX")
 # A reader locks no row, so it may take its time over a long plan.
 _SNAPSHOT = (
     "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ;"

@@ -6,6 +6,7 @@ from sqlalchemy.exc import IntegrityError
 from structlog.testing import capture_logs
 
 from storage import outbox, queries
+from storage.errors import DatabaseUnavailableError
 from storage.pruning import prune
 from tests.support.shop import plain, sunroofs
 
@@ -81,6 +82,19 @@ def test_no_effect_is_kept_if_its_reply_cannot_be_stored(small_shop):
         small_shop.submit(plain("A"))
     assert small_shop.statuses == {}
     assert small_shop.sql("SELECT * FROM messages") == []
+
+
+def test_a_missing_table_is_an_outage_and_no_fault_of_the_message(shop):
+    def rename(old, new):
+        with shop.database.write() as connection:
+            connection.exec_driver_sql(f"ALTER TABLE {old} RENAME TO {new}")
+
+    rename("messages", "elsewhere")
+    with pytest.raises(DatabaseUnavailableError):
+        shop.submit(plain("A"))
+    rename("elsewhere", "messages")
+    shop.submit(plain("A"))
+    assert shop.statuses == {"A": "open"}
 
 
 def test_bad_bytes_are_kept_exactly_and_the_next_message_is_served(shop):
