@@ -23,7 +23,7 @@ class Sequence:
         self.started = saved.get("started", 0)
 
     def apply(self, message):
-        """The one rule that a consumer needs. A redelivered message changes nothing."""
+        """Replace the end of the sequence. A redelivered message changes nothing."""
         if message["revision"] > self.revision:
             kept = [slot for slot in self.slots if slot["slot"] < message["first_slot"]]
             self.revision, self.slots = message["revision"], kept + message["slots"]

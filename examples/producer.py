@@ -21,6 +21,7 @@ ORDERS = [
 def submit(channel, prefix, message):
     """Publish one message, and return the `message.accepted` or `message.rejected` for it."""
     # A queue of our own gets copies of the replies, and takes nothing from anybody else.
+    # A user who may not declare queues reads them from the events queue instead.
     name = f"{prefix}.reply.{uuid.uuid4().hex}"
     channel.queue_declare(name, exclusive=True)
     channel.queue_bind(name, f"{prefix}.out", f"{message['line']}.message.*")

@@ -40,7 +40,7 @@ def _root(
 ) -> None:
     """Level production sequencing for mixed-model assembly lines.
 
-    Exit codes: 0 on success, 1 for a failed check or run, 2 for bad input.
+    Exits with 1 if a check or a run fails, and with 2 if the input is at fault.
     """
 
 

@@ -16,11 +16,9 @@ from daemon.text import counted, printable
 
 _MOST_LOST_REVISIONS = 100_000
 
-app = typer.Typer()
-commands = typer.Typer(
-    no_args_is_help=True, help="Upgrade, back up, restore or prune the database."
+app = typer.Typer(
+    name="db", help="Upgrade, back up, restore or prune the database.", no_args_is_help=True
 )
-app.add_typer(commands, name="db")
 
 
 def _url(config: Path | None) -> str:
@@ -37,7 +35,7 @@ def _file_errors(path: Path) -> Iterator[None]:
         raise RunError(f"{path}: {error.strerror}") from None
 
 
-@commands.command()
+@app.command()
 def upgrade(config: ConfigOption = None) -> None:
     """Create the tables, or bring them up to this release.
 
@@ -57,7 +55,7 @@ def upgrade(config: ConfigOption = None) -> None:
         print(printable(f"{database.name} {done} schema {latest_version()}"))
 
 
-@commands.command()
+@app.command()
 def backup(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="The new file to write.")],
     config: ConfigOption = None,
@@ -77,7 +75,7 @@ def backup(
         print(printable(f"wrote {file} ({file.stat().st_size:,} bytes)"))
 
 
-@commands.command()
+@app.command()
 def restore(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A file from `db backup`.")],
     config: ConfigOption = None,
@@ -106,7 +104,7 @@ def restore(
     )
 
 
-@commands.command()
+@app.command()
 def resume(
     seen_revision: Annotated[
         int, typer.Option(metavar="N", min=0, help="The highest revision that the line has seen.")
@@ -153,7 +151,7 @@ def resume(
     print(f"{name}: the daemon will send revision {number}, which replaces all unstarted slots")
 
 
-@commands.command()
+@app.command()
 def prune(
     days: Annotated[
         int, typer.Option(metavar="N", min=0, max=36_500, help="Keep what is younger than this.")

@@ -1,4 +1,4 @@
-"""`taktline demo`: the whole path on a bundled example."""
+"""`taktline demo`: a small van plant, from its orders to its line."""
 
 import signal
 import sys
@@ -26,7 +26,7 @@ def demo(
         bool, typer.Option("--no-broker", help="Run intake, planner and storage in one process.")
     ] = False,
 ) -> None:
-    """Run the whole path on a bundled example.
+    """Watch a small van plant's orders become its sequence.
 
     Orders go in through RabbitMQ, a sequence comes out and is read back by SQL, and a hold and a
     rush order are repaired. Nothing is left running.

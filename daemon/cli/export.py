@@ -25,7 +25,7 @@ def export(
     ] = None,
     file_format: Annotated[
         Literal["csv", "tsv", "xlsx", "json"] | None,
-        typer.Option("--format", help="Default: by the file's ending, or else csv."),
+        typer.Option("--format", help="Default: by the file's ending; csv for standard output."),
     ] = None,
     revision: options.RevisionOption = None,
     at: options.AtOption = None,

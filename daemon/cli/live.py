@@ -13,15 +13,15 @@ app = typer.Typer()
 _ON_ORDERS = {
     "cancel": """Drop orders for good.
 
-    Beyond the frozen zone the sequence is repaired; inside it their slots turn idle. If a unit has
+    A frozen unit leaves an idle slot, and other gaps are closed by a repair. If a unit has
     started, the whole message is rejected.""",
     "hold": """Take orders out of the plan until they are released.
 
-    Beyond the frozen zone the sequence is repaired; inside it their slots turn idle. If a unit has
+    A frozen unit leaves an idle slot, and other gaps are closed by a repair. If a unit has
     started, the whole message is rejected.""",
     "release": """Put held orders back.
 
-    They are open again, and keep their place in the order of waiting.""",
+    They wait for a horizon again, ahead of the orders that came after them.""",
 }
 
 
@@ -99,7 +99,7 @@ def capacity(
 ) -> None:
     """Give a station another ratio for a range of slots.
 
-    What is planned there is repaired.
+    Units in those slots are moved as far as the new ratio needs.
 
     \b
     Example, for a station that is short-handed in slots 200 to 300:

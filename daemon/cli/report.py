@@ -31,7 +31,7 @@ def report(
 
     It shows the sequence, each station's load, each variant's output, cost against bound and what
     the revision changed, beside the same units in their order of arrival. Unless a range is given
-    it covers the last 100 to 150 slots that have started and what follows, 5,000 slots at most.
+    it covers the last 100 to 149 slots that have started and what follows, 5,000 slots at most.
     """
     from daemon.history.snapshots import zones
     from daemon.report import write_report

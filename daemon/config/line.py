@@ -32,19 +32,19 @@ class LineConfig(Section):
     horizon: Annotated[int, Field(ge=1, le=limits.HORIZON), WHOLE] = 400
     """Units that one run places."""
     max_wait_seconds: Annotated[float, Field(ge=0, le=366 * 86_400), NUMBER] = 30
-    """Run on fewer units once the oldest open order has waited this long."""
+    """How long an order may wait for its horizon to fill."""
     solve_seconds: Seconds = 10
     """Time limit of one run."""
     threads: Annotated[int, Field(ge=1, le=256), WHOLE] | None = None
     """Cores that one run may use. Default: the solver's choice."""
     frozen: SlotCount = 0
-    """Slots past the reported progress in which nothing moves."""
+    """Slots after the last started one that no repair rearranges."""
     on_overload: Literal["idle", "defer"] = "idle"
     """Whether an overloaded station gets idle slots, or orders wait for a later horizon."""
     max_deferrals: Annotated[int, Field(ge=0, le=1000), WHOLE] = 3
     """How many horizons may pass an order over when on_overload is "defer"."""
     plan_ahead: Annotated[int, Field(ge=1, le=limits.SLOT), WHOLE] | None = None
-    """Publish no further than this many slots past the reported progress."""
+    """The plan ends at most this many slots after the last started one."""
     options: tuple[Name, ...] | None = Field(default=None, max_length=10 * limits.OPTIONS)
     """Every option that the line builds. With this list, any other rejects the order."""
     timezone: Name = "UTC"

@@ -1,1 +1,1 @@
-"""The whole path on a bundled example, with a broker of its own."""
+"""What the demo runs on: its example, a private broker and a daemon."""

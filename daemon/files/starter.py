@@ -20,7 +20,7 @@ _SERVERS = """\
 # `taktline solve` and `taktline check` need neither broker nor database.
 [broker]
 url = "amqp://guest:guest@localhost:5672/%2F"
-prefix = "taktline"  # starts the name of every exchange and queue
+prefix = "taktline"  # keeps this installation's exchanges and queues apart from others
 #password_file = "broker-password"
 
 [database]
@@ -30,9 +30,9 @@ url = "sqlite:///taktline.db"  # or "postgresql+psycopg://taktline@localhost/tak
 _LINE = """\
 [lines.{line}]
 horizon = 400          # units that one run places
-max_wait_seconds = 30  # run on fewer once the oldest open order has waited this long
+max_wait_seconds = 30  # how long an order may wait for its horizon to fill
 solve_seconds = 10     # time limit of one run
-frozen = 0             # slots past the reported progress in which nothing moves
+frozen = 0             # slots after the last started one that no repair rearranges
 on_overload = "idle"   # or "defer": orders that overload a station wait for a later horizon
 # With this list, an order with any other option is rejected, so no misspelling goes unseen.
 #options = {options}

@@ -72,7 +72,7 @@ class OrdersSubmit(_WithOrders):
     flush: bool = False
     """Plan all open orders now."""
     rush: bool = False
-    """Put these orders into the earliest slots after the frozen zone that the rules allow."""
+    """Build these orders as soon as the frozen zone and the hard rules permit."""
 
     @model_validator(mode="after")
     def _check_not_void(self) -> Self:
@@ -107,7 +107,7 @@ class OrdersRelease(_WithOrderIds):
 
 
 class LineProgress(Envelope):
-    """The line has started every slot up to this one."""
+    """How far the line has come: `slot` and all before it have begun."""
 
     type: Literal["line.progress"] = "line.progress"
     slot: Annotated[int, Field(ge=0, le=limits.SLOT), WHOLE]

@@ -26,7 +26,7 @@ class Order(Lenient):
     variant: Text = ""
     """The product whose output is levelled."""
     options: tuple[Name, ...] = Field(default=(), max_length=limits.OPTIONS)
-    """Names match whatever their case, surrounding spaces or Unicode form."""
+    """"Sunroof " is the same option as "sunroof", in any Unicode form."""
     quantity: Annotated[int, Field(ge=1, le=limits.UNITS), WHOLE] = 1
     attributes: dict[str, Text] = Field(default_factory=dict, max_length=limits.ATTRIBUTES)
     """Further facts that rules can read, such as a colour."""

@@ -21,7 +21,7 @@ class Part(BaseModel):
 class Event(Part):
     type: str
     id: str = Field(default_factory=lambda: str(uuid.uuid4()))
-    """The same on every redelivery, and also the AMQP message_id."""
+    """A copy that is delivered again keeps it. It is repeated in the AMQP message_id."""
     line: str
 
     def to_bytes(self) -> bytes:
@@ -48,10 +48,10 @@ class Quality(Part):
     """It is optimal only with a proof."""
     level_cost: float
     lower_bound: float
-    """Holds for every sequence of these units with this many slots."""
+    """No sequence of these units that is as long as this one costs less."""
     idle_slots: int
     idle_lower_bound: int
-    """Holds for every sequence of these units."""
+    """No sequence of these units has fewer idle slots."""
     seconds: float
 
 
@@ -89,7 +89,7 @@ class IdleCause(Part):
 
 
 class SequencePublished(Event):
-    """If `revision` is new, drop all slots from `first_slot` on and append `slots`."""
+    """A new `revision` replaces the line's sequence from `first_slot` to its end by `slots`."""
 
     type: Literal["sequence.published"] = "sequence.published"
     revision: int
