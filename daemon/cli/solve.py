@@ -1,5 +1,6 @@
 """`taktline solve`: one horizon, with no broker and no database."""
 
+import os
 from pathlib import Path
 from typing import Annotated
 
@@ -10,7 +11,7 @@ from daemon.cli import options
 from daemon.cli.inputs import check_fits_horizon, read_inputs
 from daemon.cli.searching import search, start_clock
 from daemon.cli.terminal import note
-from daemon.errors import RunError
+from daemon.errors import InputError, RunError
 from daemon.paths import check_writable
 
 app = typer.Typer()
@@ -94,6 +95,8 @@ def solve(
         check_writable(target, spare=[path, config_path])
     if output:
         format_of(output)
+        if report and os.path.realpath(report) == os.path.realpath(output):
+            raise InputError("--output and --report name the same file")
     inputs = read_inputs(path, config, line, settings, start, challenge=challenge)
     orders, own, problem = inputs.workload.orders, inputs.workload.line, inputs.problem()
     check_fits_horizon(path, problem)

@@ -94,6 +94,7 @@ def test_a_blocked_horizon_exits_with_1_and_names_the_rule(plant):
         (["--output", "plan.doc"], "not one of the formats"),
         (["--output", "orders.csv"], "is an input of this command"),
         (["--report", "no/plan.html"], "no such folder"),
+        (["--output", "a.csv", "--report", "a.csv"], "name the same file"),
         (["--challenge"], "is not a ROADEF 2005 folder"),
         (["--start", "soon"], "--start: must be a time like"),
         (["--encoding", "klingon"], "--encoding: unknown encoding"),
