@@ -69,7 +69,8 @@ def test_a_formula_stays_text_in_a_csv_file(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("name", "cause"), [("plan.pdf", "not one of the formats"), ("no/plan.csv", "cannot be written")]
+    ("name", "cause"),
+    [("plan.pdf", "not one of the formats"), ("no/plan.csv", "cannot be written")],
 )
 def test_a_path_that_cannot_be_written_is_refused(tmp_path, name, cause):
     with pytest.raises(InputError, match=cause):
