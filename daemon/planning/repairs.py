@@ -52,9 +52,7 @@ def commit_repair(
 
     with owned(database, job.line) as (connection, state):
         if _is_overtaken(job, state, config, first_change, first_move):
-            # The next try leaves twice the slots alone that the line took during this one.
-            margin = state.repair_margin + 2 * (state.progress - job.state.progress)
-            lines.update(connection, job.line, repair_margin=margin)
+            _outrun(connection, state, state.progress - job.state.progress)
             return Outcome("stale", f"progress to slot {state.progress} overtook the repair")
         if cause := _what_changed(connection, job, state, config):
             lines.update(connection, job.line, repair_setbacks=state.repair_setbacks + 1)
@@ -167,6 +165,14 @@ def _is_overtaken(
         return True
     frozen_end = min(state.progress + config.frozen, job.state.planned_end)
     return first_move is not None and job.problem.first_slot + first_move <= frozen_end
+
+
+def _outrun(connection: Connection, state: Line, slots_started: int) -> None:
+    """A margin costs idle slots and delays a rush, so one unlucky report does not earn it."""
+    if state.repair_setbacks:
+        lines.update(connection, state.name, repair_margin=state.repair_margin + 2 * slots_started)
+    else:
+        lines.update(connection, state.name, repair_setbacks=1)
 
 
 def _what_changed(

@@ -152,6 +152,19 @@ def test_progress_short_of_the_change_does_not_void_a_repair(small_shop):
     assert small_shop.sequence == list("ABCE")
 
 
+def test_one_report_during_a_repair_costs_no_idle_slot_and_delays_no_rush(small_shop):
+    shop = small_shop
+    shop.configure(frozen=1)
+    shop.lay(*plain(*"ABCDEFG"))
+    shop.submit(plain("R"), rush=True)
+    shop.accept("orders.hold", orders=["F"])
+    job = shop.next_repair()
+    shop.progress(3)
+    assert shop.finish(job).state == "stale"
+    shop.settle()
+    assert shop.sequence == list("ABCDREG")
+
+
 def test_steady_progress_does_not_starve_a_rush_even_past_the_plan(small_shop):
     shop = small_shop
     for planned in (20, 0):
@@ -161,12 +174,12 @@ def test_steady_progress_does_not_starve_a_rush_even_past_the_plan(small_shop):
         shop.progress(start)
         shop.submit(plain(f"R{planned}"), rush=True)
         states = []
-        for slot in (start + 2, start + 4):
+        for slot in (start + 2, start + 4, start + 6):
             job = shop.next_repair()
             shop.progress(slot)
             states.append(shop.finish(job).state)
-        assert states == ["stale", "published"]
-        assert shop.sequence[start + 4 :].index(f"R{planned}") == 2
+        assert states == ["stale", "stale", "published"]
+        assert shop.sequence[start + 6 :].index(f"R{planned}") == 2
 
 
 def test_steady_holds_do_not_starve_repairs(small_shop):
@@ -226,12 +239,13 @@ def test_a_capacity_change_repairs_its_range_and_reports_frozen_slots_that_break
 
 def test_slots_left_alone_to_outrun_progress_are_mended_if_the_line_stops(small_shop):
     shop = small_shop
-    shop.lay(*plain(*"PQ"), *sunroofs("A"), *plain("B"), *sunroofs("C"), *plain("D"))
+    shop.lay(*plain(*"OPQ"), *sunroofs("A"), *plain("B"), *sunroofs("C"), *plain("D"))
     shop.accept("line.capacity", **capacity(1, 9))
     shop.submit(plain("R"), rush=True)
-    job = shop.next_repair()
-    shop.progress(2)
-    assert shop.finish(job).state == "stale"
+    for slot in (1, 3):
+        job = shop.next_repair()
+        shop.progress(slot)
+        assert shop.finish(job).state == "stale"
     shop.settle()
     assert shop.sequence.index("C") - shop.sequence.index("A") >= 3
 
