@@ -1,7 +1,7 @@
 """The last word on a sequence. Plain code that shares nothing with the search."""
 
 import math
-from collections import Counter, defaultdict
+from collections import Counter
 
 from solver.problem import Problem, Slots, VariantKey
 from solver.rules.base import Violation
@@ -9,15 +9,16 @@ from solver.solution import Solution
 
 
 def level_cost(problem: Problem, slots: Slots) -> float:
-    places: dict[VariantKey, list[int]] = defaultdict(list)
-    for slot, unit in enumerate(problem.units_in(slots), 1):
-        if unit is not None:
-            places[problem.variant_of(unit)].append(slot)
-    return math.fsum(
-        (slot - (rank + 0.5) * len(slots) / len(own)) ** 2
-        for own in places.values()
-        for rank, slot in enumerate(own)
-    )
+    variants = [unit and problem.variant_of(unit) for unit in problem.units_in(slots)]
+    sizes = Counter(variants)
+    built: Counter[VariantKey] = Counter()
+    squares = []
+    for slot, variant in enumerate(variants, 1):
+        if variant is not None:
+            built[variant] += 1
+            ideal = (built[variant] - 0.5) * len(slots) / sizes[variant]
+            squares.append((slot - ideal) ** 2)
+    return math.fsum(squares)
 
 
 def violations(problem: Problem, slots: Slots) -> list[Violation]:
@@ -46,7 +47,7 @@ def verify(problem: Problem, solution: Solution) -> list[str]:
     slots = solution.slots
     wanted = Counter({index: demand.quantity for index, demand in enumerate(problem.demands)})
     if Counter(index for index in slots if index is not None) != wanted:
-        return ["the slots do not hold each unit exactly once"]
+        return ["a unit is missing, doubled or not ordered"]
     placed = problem.units_in(slots)
     faults = [
         f"rule {rule.name!r} is broken at slot {violation.slot}: {violation.cause}"

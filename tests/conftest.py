@@ -4,6 +4,7 @@ import os
 import uuid
 
 import pytest
+import structlog
 
 from daemon.demo.rabbitmq import RabbitNode
 from tests.support.needs import required
@@ -18,6 +19,13 @@ def _no_settings_from_the_shell():
             patch.delenv(name)
         patch.delenv("TAKTLINE_CONFIG", raising=False)
         yield
+
+
+@pytest.fixture(autouse=True)
+def _default_logging():
+    """A command that runs in the tests' own process sets the log level for all of it."""
+    yield
+    structlog.reset_defaults()
 
 
 @pytest.fixture(scope="session")

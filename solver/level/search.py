@@ -9,7 +9,7 @@ from solver.level.descent import Descent
 from solver.level.record import Record
 from solver.level.shortening import Shortener, bound_idle_slots
 
-_SHARE_FOR_IDLE_SLOTS = 0.7
+_SHARE_FOR_IDLE_SLOTS = 0.65
 _MOST_MULTIPLIERS = 4_000_000
 
 

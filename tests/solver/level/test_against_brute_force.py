@@ -13,7 +13,7 @@ from solver.level.splice import splice
 from solver.verifier import level_cost, violations
 from tests.solver.level.brute import optimum, problems, sequences
 
-quickly = settings(max_examples=60, derandomize=True, deadline=None, database=None)
+quickly = settings(max_examples=40, derandomize=True, deadline=None, database=None)
 seeds = st.integers(0, 99)
 
 

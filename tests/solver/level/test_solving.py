@@ -165,3 +165,14 @@ def test_an_error_in_the_progress_callback_ends_the_run():
 def test_a_meaningless_limit_is_named(limit):
     with pytest.raises(ValueError, match=next(iter(limit))):
         solve(paper_example(), **limit)
+
+
+def test_earlier_rounds_do_not_use_up_the_time_that_highs_is_given():
+    horizon = mix_of(paper_example()).horizon(14)
+    programme = master._Master(horizon.counts, horizon.ideal, 14, master.ratio_limits(horizon))
+    programme.add_arcs(np.repeat(range(14), 14), np.tile(range(14), 14))
+    budget = Budget(1000)
+    for _ in range(10):
+        used = programme._highs.getRunTime()
+        assert programme.solve(budget)
+    assert programme._highs.getOptions().time_limit - used >= budget.left
