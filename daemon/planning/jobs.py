@@ -133,7 +133,7 @@ def _run_horizon(
     slots = horizon.solution.slots
     shown = [index for index in slots[: job.room] if index is not None]
     # Levelling sends a rare variant to the middle, which `plan_ahead` may cut off every time.
-    if shown and (cut_off := (set(slots) - set(shown)).intersection(overdue)):
+    if shown and (cut_off := set(overdue).intersection(slots).difference(shown)):
         with suppress(BlockedError):
             shorter = plan(len(shown), seconds=min(job.seconds / 10, _LONGEST_SECOND_TRY))
             if min(cut_off) in shorter.solution.slots[: job.room]:
