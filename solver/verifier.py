@@ -9,7 +9,7 @@ from solver.solution import Solution
 
 
 def level_cost(problem: Problem, slots: Slots) -> float:
-    variants = [unit and problem.variant_of(unit) for unit in problem.units_in(slots)]
+    variants = [problem.variant_of(unit) if unit else None for unit in problem.units_in(slots)]
     sizes = Counter(variants)
     built: Counter[VariantKey] = Counter()
     squares = []
