@@ -1,13 +1,12 @@
 """How this folder's kernels are compiled."""
 
 import hashlib
-from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import cast
 
 import numba
 
-Function = TypeVar("Function", bound=Callable[..., Any])
+from solver.compiled import Function, kernel
 
 # No kernel here allocates, so none has to count references to the many arrays that it is given.
 _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
@@ -30,9 +29,4 @@ def entry(function: Function) -> Function:
     paths = sorted(path for folder in folders for path in folder.glob("*.py"))
     sources = b"".join(path.read_bytes() for path in paths)
     function.__qualname__ += f"_{hashlib.sha256(sources).hexdigest()[:12]}"
-    try:
-        compiled = numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
-    except RuntimeError:
-        # No folder can be written to, so each process compiles for itself.
-        compiled = numba.njit(nogil=True, **_OPTIONS)(function)
-    return cast(Function, compiled)
+    return kernel(function, **_OPTIONS)
