@@ -62,6 +62,7 @@ class Story:
         print(f"   A part for {slot['order']} in slot {slot['slot']} is missing: hold that order.")
         self._send(OrdersHold(id="erp-2", line=LINE, orders=[slot["order"]]))
         self._receive()
+        print("   A repair keeps the vans in their order first, so its level cost may be high.")
         self._show(slot["slot"] - 1, slot["slot"] + 2)
 
     def _rush(self) -> None:
