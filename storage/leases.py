@@ -21,11 +21,16 @@ _SESSIONS = table(
 ).c
 
 
-def renew(database: Database, line_names: Collection[str]) -> set[str]:
-    """Report this daemon alive, take or hand over lines, and return those that it now holds."""
+def renew(
+    database: Database, line_names: Collection[str], failures: Mapping[str, str] | None = None
+) -> set[str]:
+    """Report this daemon alive, take or hand over lines, and return those that it now holds.
+
+    `failures` names the lines that it cannot plan, each with the cause.
+    """
     me = database.owner
     with database.write() as connection:
-        _report(connection, me, line_names)
+        _report(connection, me, line_names, failures or {})
         # An SQLite file has one daemon, so whoever else is listed there is dead.
         live = {me: line_names} | ({} if database.file else living(connection))
         _bury(connection, live)
@@ -78,8 +83,10 @@ def share_out(
     return {name: owner for name, owner in moves.items() if owner != owners[name]}
 
 
-def _report(connection: Connection, me: str, line_names: Collection[str]) -> None:
-    report = {"lines": sorted(line_names), "seen_at": _clock(connection)}
+def _report(
+    connection: Connection, me: str, line_names: Collection[str], failures: Mapping[str, str]
+) -> None:
+    report = {"lines": sorted(line_names), "failures": failures, "seen_at": _clock(connection)}
     if not connection.execute(daemons.update().where(daemons.c.name == me), report).rowcount:
         connection.execute(daemons.insert(), {"name": me, **report})
 

@@ -7,7 +7,7 @@ from sqlalchemy import func, select
 
 from storage import leases, lines, orders, tables
 from storage.database import Database
-from storage.tables import IS_REJECTED, IS_WAITING, changes, messages, outbox
+from storage.tables import IS_REJECTED, IS_WAITING, changes, daemons, messages, outbox
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,8 @@ class LineStatus:
     rejected: int
     blocked: str | None
     """Why the next horizon has no sequence."""
+    failure: str | None
+    """The error with which its daemon's last try at planning ended."""
 
 
 def line_status(database: Database, line: str) -> LineStatus:
@@ -40,9 +42,11 @@ def line_status(database: Database, line: str) -> LineStatus:
         state = lines.read(connection, line)
         waiting = orders.waiting(connection, line)
         unsent_count, oldest_unsent_at = connection.execute(unsent).one()
+        owner = state.owner if state.owner in leases.living(connection) else None
+        failures = connection.scalar(select(daemons.c.failures).where(daemons.c.name == owner))
         return LineStatus(
             line=line,
-            owner=state.owner if state.owner in leases.living(connection) else None,
+            owner=owner,
             revision=state.revision,
             progress=state.progress,
             planned_end=state.planned_end,
@@ -53,4 +57,5 @@ def line_status(database: Database, line: str) -> LineStatus:
             oldest_unsent_at=oldest_unsent_at,
             rejected=connection.scalar(count.where(messages.c.line == line, IS_REJECTED)) or 0,
             blocked=state.blockage["cause"] if state.blockage and waiting else None,
+            failure=failures.get(line) if failures else None,
         )

@@ -59,6 +59,7 @@ daemons = Table(
     metadata,
     Column("name", Text, primary_key=True),
     Column("lines", Json, nullable=False),
+    Column("failures", Json, nullable=False),
     Column("seen_at", UtcTime, nullable=False),
 )
 

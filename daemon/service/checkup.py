@@ -75,6 +75,8 @@ def _judge_state(line: Finding, status: LineStatus | None) -> None:
         line.problems.append("no daemon serves it")
     if status.blocked:
         line.problems.append(f"blocked: {status.blocked}")
+    if status.failure:
+        line.problems.append(f"planning fails with {status.failure}: see the daemon's log")
     since = status.oldest_unsent_at
     if since and datetime.now(UTC) - since > LONGEST_IN_OUTBOX:
         line.problems.append(f"its outbox has waited since {since:%Y-%m-%d %H:%M:%S} UTC")

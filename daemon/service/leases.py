@@ -30,7 +30,8 @@ class LeaseKeeper(Worker):
         if wanted == self._asked_for and started < self._renewed_at + RENEW_SECONDS:
             self.stopping.wait(0.2)
             return
-        held = frozenset(leases.renew(shared.database, wanted))
+        failures = {line: error for (line, _), error in shared.failures.copy().items()}
+        held = frozenset(leases.renew(shared.database, wanted, failures))
         for line in sorted(held - shared.leased):
             log.info("lease.taken", line=line)
         for line in sorted(shared.leased - held):

@@ -51,11 +51,13 @@ class Planner(Worker):
             try:
                 if self._plan(line):
                     rest = 0.0
+                self._shared.failures.pop((line, self.lane), None)
             except DatabaseUnavailableError:
                 raise
-            except Exception:
+            except Exception as error:
                 # Whatever is wrong with this line must not keep the planner from the others.
                 log.exception("planner.failed", line=line, lane=self.lane)
+                self._shared.failures[line, self.lane] = type(error).__name__
                 self._failed_lines[line] = time.monotonic() + FAILED_LINE_SECONDS
             finally:
                 self._turns.give_back(line, rest)

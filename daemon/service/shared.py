@@ -27,6 +27,8 @@ class Shared:
     leased_until: float = 0.0
     repairs: Turns = field(default_factory=Turns)
     horizons: Turns = field(default_factory=Turns)
+    failures: dict[tuple[str, str], str] = field(default_factory=dict)
+    """By line and lane, the kind of error with which the last try at planning ended."""
     outbox_filled: threading.Event = field(default_factory=threading.Event)
 
     @property

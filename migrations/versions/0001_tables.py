@@ -22,6 +22,7 @@ def upgrade() -> None:
         "daemons",
         sa.Column("name", sa.Text(), nullable=False),
         sa.Column("lines", JSON, nullable=False),
+        sa.Column("failures", JSON, nullable=False),
         sa.Column("seen_at", sa.DateTime(timezone=True), nullable=False),
         sa.PrimaryKeyConstraint("name", name="daemons_key"),
     )

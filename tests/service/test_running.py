@@ -82,6 +82,25 @@ def test_metrics_and_status_tell_the_work_done_and_waiting(running):
     plant.submit(count=1)
 
 
+def test_status_names_a_line_that_cannot_be_planned_until_it_can(running):
+    plant = running.plant
+    plant.check()
+    plant.event("message.accepted", message=plant.submit(orders=[{"id": "odd"}], flush=False))
+
+    def store_options(options):
+        with plant.database.begin() as connection:
+            connection.exec_driver_sql(
+                f"UPDATE orders SET options = '{options}' WHERE order_id = 'odd'"
+            )
+
+    store_options("17")
+    plant.submit(count=1)
+    eventually(lambda: "trim: planning fails with TypeError" in plant.command("status").stdout)
+    store_options("[]")
+    plant.check()
+    eventually(lambda: plant.command("status").returncode == 0)
+
+
 def test_health_and_status_follow_the_broker(running):
     port = port_of(running.daemon)
     assert get(port, "/health")[0] == 200
