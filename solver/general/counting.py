@@ -69,7 +69,8 @@ class _Counter:
     def demand(self, sort: Flags) -> int:
         return int(self._catalogue.quantities[sort].sum())
 
-    def _limits(self, sort: Flags, slot_count: int) -> Iterator[Windows]:
+    def _limits(self, sort: Flags, slot_count: int, certain: int) -> Iterator[Windows]:
+        """A horizon may end after `certain` slots, and then no later minimum is asked of it."""
         if slot_count not in self._windows:
             terms = self._catalogue.terms(slot_count, self._rules)
             self._windows[slot_count] = [
@@ -77,15 +78,16 @@ class _Counter:
                 for term in terms
                 if term.rule and isinstance(term.primitive, Windows)
             ]
-        return filter(None, (implied(windows, sort) for windows in self._windows[slot_count]))
+        for windows in self._windows[slot_count]:
+            least = np.where(windows.ends <= certain, windows.least, 0)
+            if limit := implied(replace(windows, least=least), sort):
+                yield limit
 
     def maxima(self, sort: Flags, slot_count: int) -> Capacity:
         key = sort.tobytes(), slot_count
         if key not in self._maxima:
-            limits = (
-                replace(each, least=0 * each.least) for each in self._limits(sort, slot_count)
-            )
-            found = capacity(limits, slot_count)
+            limits = self._limits(sort, slot_count, self._problem.unit_count)
+            found = capacity((replace(each, least=0 * each.least) for each in limits), slot_count)
             assert found is not None, "idle slots meet every maximum"
             self._maxima[key] = found
         return self._maxima[key]
@@ -121,7 +123,7 @@ class _Counter:
         return None
 
     def misses_minimum(self, sort: Flags, slot_count: int) -> str | None:
-        limits = list(self._limits(sort, slot_count))
+        limits = list(self._limits(sort, slot_count, slot_count))
         if not any(limit.least.any() for limit in limits):
             return None
         first = self._problem.first_slot
