@@ -15,14 +15,15 @@ _DUE, _FULL, _BATCH = 1e10, 1e9, 1e6
 
 
 class _Watch:
-    """The hard windows of one primitive while the line fills."""
+    """The hard windows of one primitive, while the line fills the slots that they cover."""
 
-    def __init__(self, windows: Windows, quantities: Integers, slot_count: int) -> None:
+    def __init__(self, windows: Windows, quantities: Integers) -> None:
         self.windows = windows
+        self.opens, self.closes = int(windows.starts[0]), int(windows.ends[-1])
         self.load = np.zeros_like(windows.starts)
         self.left = int(quantities[windows.selected].sum())
         self.has_minimum = bool(windows.least.any())
-        slots = np.arange(slot_count)
+        slots = np.arange(self.opens, self.closes)
         self.first = np.searchsorted(windows.ends, slots, side="right").tolist()
         self.end = np.searchsorted(windows.starts, slots, side="right").tolist()
         gates = np.where(windows.gates == UNGATED, windows.starts, windows.gates)
@@ -33,12 +34,12 @@ class _Watch:
 
     def wish(self, slot: int, slots_left: int) -> tuple[float, float]:
         """What a selected unit in this slot means for the rule, and how unwelcome it is."""
-        windows, first = self.windows, self.first[slot]
-        binding = slice(first, self.gated_end[slot])
+        windows, place = self.windows, slot - self.opens
+        binding = slice(self.first[place], self.gated_end[place])
         if (self.load[binding] >= windows.most[binding]).any():
             return _FORBIDDEN, 0.0
         if self.has_minimum:
-            own = slice(first, self.end[slot])
+            own = slice(self.first[place], self.end[place])
             if (windows.least[own] - self.load[own] >= windows.ends[own] - slot).any():
                 return _NEEDED, 0.0
         # A station that is about to run out of slots goes before the wish to be level.
@@ -46,7 +47,8 @@ class _Watch:
         return 0.0, float(-_FULL * min(pressure, 1.5) ** 4) if pressure > 0.9 else 0.0
 
     def place(self, slot: int) -> None:
-        self.load[self.first[slot] : self.end[slot]] += 1
+        place = slot - self.opens
+        self.load[self.first[place] : self.end[place]] += 1
         self.left -= 1
 
 
@@ -57,11 +59,13 @@ def greedy_line(
 
     It keeps every hard maximum if it may idle, and follows the automata of the highest soft level.
     """
-    hard = [term.primitive for term in terms if term.level == HARD and term.rule]
+    opening: dict[int, list[Windows]] = {}
+    for term in terms:
+        if term.level == HARD and term.rule and isinstance(term.primitive, Windows):
+            opening.setdefault(int(term.primitive.starts[0]), []).append(term.primitive)
     left = catalogue.quantities.copy()
-    watches = [_Watch(each, left, slot_count) for each in hard if isinstance(each, Windows)]
-    selected = np.array([watch.windows.selected for watch in watches], dtype=float)
-    selected = selected.reshape(len(watches), len(left))
+    watches: list[_Watch] = []
+    selected = np.empty((0, len(left)))
     machines = [
         (term.primitive, _FORBIDDEN if term.level == HARD else 0.0)
         for term in terms
@@ -76,6 +80,11 @@ def greedy_line(
     for slot in range(slot_count):
         if not units_left:
             break
+        if slot in opening or any(watch.closes <= slot for watch in watches):
+            watches += [_Watch(windows, left) for windows in opening.get(slot, ())]
+            watches = [watch for watch in watches if slot < watch.closes]
+            selected = np.array([watch.windows.selected for watch in watches], dtype=float)
+            selected = selected.reshape(len(watches), len(left))
         ideal = ideals[next_units] - left / (catalogue.quantities + 1.0) / 1000
         costs = np.where(due <= slot + 1, (due - slot - 2) * _DUE, ideal)
         slots_left = max(pace - slot, units_left)

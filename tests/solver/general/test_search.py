@@ -152,3 +152,25 @@ def test_the_first_sequence_and_the_reasons_load_no_compiler():
     imports = "import sys, solver.general.first, solver.reasons.idle"
     code = f"{imports}; print({{'numba', 'scipy', 'highspy'}} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
+
+
+def test_a_minimum_whose_window_the_horizon_never_finishes_blocks_nothing():
+    often = Ratio(name="often", units=A, at_least=2, of=5)
+    problem = Problem([Demand(car("r", due_slot=5), 4)], [often, Lateness(name="due")])
+    assert solved(problem).slots == (0, 0, 0, 0)
+
+    apart = Ratio(name="apart", units=B, at_most=1, of=2)
+    problem = Problem(demands(b=3, a=1), [apart, replace(often, at_least=4, of=6)])
+    assert solved(problem).idle_slots == 1
+
+
+def test_a_minimum_that_starts_as_the_horizon_ends_leaves_the_idle_bound_true():
+    next_shift = Ratio(name="next shift", units=B, at_least=2, of=2, from_slot=43, to_slot=44)
+    problem = Problem(demands(a=15, b=2), [ROOF, next_shift])
+    assert first_sequence(problem).idle_lower_bound == solved(problem).idle_lower_bound == 26
+
+
+def test_the_greedy_pass_keeps_a_limit_in_each_occurrence_of_its_range():
+    per_rack = Count(name="per rack", units=A, at_most=1, from_slot=2, to_slot=5, every=5)
+    problem = Problem(demands(a=200, b=300), [per_rack])
+    assert verify(problem, first_sequence(problem)) == []
