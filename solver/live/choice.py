@@ -66,9 +66,10 @@ class Choice:
         return cut_to(self._backlog, [taken[index] for index in range(len(self._backlog.demands))])
 
     def _mender(self, line: Integers) -> Mender:
-        roster = self._roster
+        """Where units may still be exchanged, the rules are compiled for all of the backlog."""
+        roster, units = self._roster, line if self._counts_matter else None
         return Mender(
-            roster, self._budget, terms=lambda count: roster.terms(roster.hard_rules, count, line)
+            roster, self._budget, terms=lambda count: roster.terms(roster.hard_rules, count, units)
         )
 
     def _without_idle_slots(self) -> Integers | None:

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
-from solver import BlockedError, Demand, Problem, Ratio, verify
+from solver import BlockedError, Demand, Problem, Ratio, Run, Selector, verify
 from solver.budget import Budget
 from solver.live import Deferral, plan_horizon
 from solver.live.seam import eased
@@ -25,6 +25,7 @@ from tests.solver.live.small_lines import (
     unit,
     valid_sequences,
 )
+from tests.support.rule_samples import car
 
 
 def planned(backlog, size, work_limit=0.1, **more):
@@ -180,3 +181,15 @@ def test_units_that_no_slot_can_take_block_only_when_nothing_else_waits():
     assert horizon.deferred == (Deferral(0, 3, ("a",)),)
     with pytest.raises(BlockedError):
         planned(after(backlog, horizon), 2, defer=True)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_units_that_are_traded_in_keep_a_run_limit_that_the_first_choice_could_not_reach(seed):
+    red, blue = (Selector(attributes={"color": color}) for color in ("red", "blue"))
+    rules = [
+        Run(name="paint", by="color", at_most=2),
+        Succession(name="blue after red", units=blue, not_after=red),
+        Succession(name="red after blue", units=red, not_after=blue),
+    ]
+    backlog = Problem([Demand(car("r"), 2), Demand(car("l"), 1), Demand(car("r"), 3)], rules)
+    assert planned(backlog, 3, work_limit=1.0, defer=True, seed=seed).solution.idle_slots == 1
