@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from solver.rules.base import LARGEST, Fault, Rule
 from solver.rules.primitives import Automaton, Horizon, Primitive
 from solver.rules.selector import value_of
@@ -63,13 +65,31 @@ class Changeover(Rule):
             current = value
 
     def compile(self, stretch: Stretch, horizon: Horizon) -> Iterator[Primitive]:
-        def step(current: str | None, value: str | None) -> tuple[str | None, int]:
-            return current if value is None else value, self.cost_of(current, value)
-
+        """The table grows with the square of the values, so it is not explored step by step."""
         current, allowance = None, self.at_most or 0
-        for unit in stretch.earlier:
-            current, cost = step(current, self.trait(unit))
+        for value in map(self.trait, stretch.earlier):
             if self._shares_allowance:
-                allowance = max(allowance - cost, 0)
+                allowance = max(allowance - self.cost_of(current, value), 0)
+            current = current if value is None else value
         values = list(map(self.trait, horizon.models))
-        yield Automaton.explore(stretch, values, current, step, allowance=allowance)
+        letters = {value: letter for letter, value in enumerate(dict.fromkeys(values))}
+        named = (value for value in letters if value is not None)
+        states = {value: state for state, value in enumerate(dict.fromkeys([current, *named]))}
+        staying = np.arange(len(states))[:, np.newaxis]
+        targets = np.array([-1 if value is None else states[value] for value in letters])
+        following = np.where(targets < 0, staying, targets)
+        costs = (following != staying).astype(np.int64)
+        if current is None:
+            costs[0] = 0
+        for old in self.costs.keys() & states.keys():
+            for new in self.costs[old].keys() & letters.keys():
+                costs[states[old], letters[new]] = self.costs[old][new]
+        yield Automaton(
+            np.array([letters[value] for value in values]),
+            following,
+            costs,
+            np.zeros(len(states), np.int64),
+            stretch.offset,
+            stretch.offset + len(stretch),
+            allowance,
+        )

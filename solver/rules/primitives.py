@@ -119,7 +119,6 @@ class Automaton:
         step: Callable[[State, Letter], tuple[State, int]],
         *,
         closing: Callable[[State], int] = lambda state: 0,
-        allowance: int = 0,
     ) -> "Automaton":
         """Tabulate `step`, which gives the next state and the cost, for all states in reach."""
         alphabet = {letter: index for index, letter in enumerate(dict.fromkeys(letters))}
@@ -140,7 +139,6 @@ class Automaton:
             np.array([closing(state) for state in states]),
             stretch.offset,
             stretch.offset + len(stretch),
-            allowance,
         )
 
     def cost(self, line: Integers) -> Integers:
