@@ -13,6 +13,8 @@ from solver.arrays import Flags, Integers
 from solver.level.mix import Mix
 
 _MOST_STATES_OF_A_RULE = 2000
+_MOST_WAITS_OF_A_RULE = 20_000
+_MOST_STATES_OVER_ALL_SLOTS = 20_000_000
 
 
 class Moves(NamedTuple):
@@ -82,11 +84,14 @@ def fullest_first(mix: Mix) -> list[int]:
     """The stations whose rules are narrow enough for an automaton."""
     stations = mix.stations
     needed = stations.slots_needed(mix.first_waits, mix.counts)
-    return [
-        station
-        for station in np.argsort(-needed, kind="stable").tolist()
-        if math.comb(stations.of[station], stations.at_most[station]) <= _MOST_STATES_OF_A_RULE
-    ]
+    most_states = min(_MOST_STATES_OF_A_RULE, _MOST_STATES_OVER_ALL_SLOTS // mix.fewest_slots)
+
+    def is_narrow(station: int) -> bool:
+        at_most = int(stations.at_most[station])
+        states = math.comb(stations.of[station], at_most)
+        return states <= most_states and states * at_most <= _MOST_WAITS_OF_A_RULE
+
+    return list(filter(is_narrow, np.argsort(-needed, kind="stable").tolist()))
 
 
 def grow(mix: Mix, candidates: Iterable[int], size_limit: int) -> Automaton:

@@ -11,6 +11,7 @@ import numpy as np
 
 from solver.budget import Budget
 from solver.level.automata import Automaton
+from solver.level.master import new_highs
 from solver.level.mix import Mix
 from solver.level.string_pricing import cheapest_string, hard_cost_to_go
 
@@ -21,9 +22,7 @@ def fewest_slots(mix: Mix, automaton: Automaton, known: int, budget: Budget) -> 
     """Yield bounds, one a round, for units that are known to fit into `known` slots."""
     letter_count = automaton.letter_count
     wanted = np.bincount(automaton.letter_of_pattern[:-1], mix.counts, letter_count)
-    master = highspy.Highs()
-    master.silent()
-    master.setOptionValue("threads", 1)
+    master = new_highs()
     for least in (*wanted, 1.0):
         master.addRow(least, highspy.kHighsInf, 0, [], [])
     master.changeRowBounds(letter_count, 1.0, 1.0)

@@ -78,6 +78,14 @@ def linear_bounds(
             return
 
 
+def new_highs() -> highspy.Highs:
+    """HiGHS refuses to run a model that asks for other threads than the first one did."""
+    highs = highspy.Highs()
+    highs.silent()
+    highs.setOptionValue("threads", 1)
+    return highs
+
+
 class _Master:
     """Rows: one per unit, one per slot, then for each limit its totals and its windows."""
 
@@ -88,8 +96,7 @@ class _Master:
         self._chain_of_unit = np.repeat(np.arange(len(counts)), counts)
         self._ideal, self._slot_count, self._limits = ideal, slot_count, limits
         self._arcs = np.empty(0, np.int64)
-        self._highs = highspy.Highs()
-        self._highs.silent()
+        self._highs = new_highs()
         for name, value in (("solver", "ipx"), ("run_crossover", "off"), ("presolve", "off")):
             self._highs.setOptionValue(name, value)
         self._add_rows(np.ones(len(ideal)), np.ones(len(ideal)))

@@ -43,8 +43,9 @@ class Shortener:
     def steps(self) -> Iterator[None]:
         record, budget = self._record, self._budget
         failed, seconds = 0, budget.limit / 50
-        while not record.idle_is_proven:
-            lowest, highest = max(record.fewest_slots, failed + 1), len(record.patterns) - 1
+        # The length is read once, since the other thread may shorten the record at any moment.
+        while (highest := len(record.patterns) - 1) >= record.fewest_slots:
+            lowest = max(record.fewest_slots, failed + 1)
             if lowest > highest:
                 lowest, seconds = highest, min(1.5 * seconds, budget.limit / 6)
             slot_count = lowest if self._bold and not failed else (lowest + highest + 1) // 2

@@ -8,7 +8,7 @@ from scipy.optimize import linprog
 from solver import BlockedError, Demand, Problem, Unit, solve, verify
 from solver.api import greedy, search
 from solver.budget import Budget
-from solver.level import master
+from solver.level import automata, master
 from solver.level.mix import mix_of
 from tests.solver.level.brute import ratio
 
@@ -176,3 +176,10 @@ def test_earlier_rounds_do_not_use_up_the_time_that_highs_is_given():
         used = programme._highs.getRunTime()
         assert programme.solve(budget)
     assert programme._highs.getOptions().time_limit - used >= budget.left
+
+
+@pytest.mark.parametrize(("at_most", "of", "quantity"), [(1, 1000, 25), (1999, 2000, 2100)])
+def test_a_rule_whose_automaton_would_fill_the_memory_gets_none(at_most, of, quantity):
+    problem = Problem([Demand(Unit("a", {"a"}), quantity)], [ratio("a", at_most, of)])
+    assert automata.fullest_first(mix_of(problem)) == []
+    assert verify(problem, solve(problem, work_limit=0.05)) == []
