@@ -14,7 +14,7 @@ demo: $(VENV)/.installed ## Run the whole path on a bundled example
 	@$(BIN)/taktline demo $(ARGS)
 
 test: lint ## Lint, then run the tests; ARGS goes to pytest
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest --numprocesses=2 --dist=loadfile --no-loadscope-reorder $(ARGS)
 
 lint: $(VENV)/.tools ## Check style, format, types and the direction of imports
 	$(BIN)/ruff check

@@ -1,5 +1,6 @@
 """Find a program, and install its Debian package where that needs no password."""
 
+import fcntl
 import os
 import shutil
 import subprocess
@@ -15,6 +16,13 @@ class UnavailableError(RunError):
 
 def provide(program: str, *, package: str, folders: tuple[str, ...] = ()) -> Path:
     """`folders` are patterns searched before PATH, the newest version first."""
+    # Processes take turns, so that none finds a program that another is still installing.
+    with Path(__file__).open("rb") as turn:
+        fcntl.flock(turn, fcntl.LOCK_EX)
+        return _find_or_install(program, package, folders)
+
+
+def _find_or_install(program: str, package: str, folders: tuple[str, ...]) -> Path:
     if found := _find(program, folders):
         return found
     advice = f"Install it with: sudo apt-get install {package}"
