@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 
 .DEFAULT_GOAL := help
 .NOTPARALLEL:
-.PHONY: help demo test lint format wheel clean
+.PHONY: help demo test kernels lint format wheel clean
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "make %-7s %s\n", $$1, $$2 }' Makefile
@@ -13,8 +13,13 @@ help: ## List the targets
 demo: $(VENV)/.installed ## Run the whole path on a bundled example
 	@$(BIN)/taktline demo $(ARGS)
 
-test: lint ## Lint, then run the tests; ARGS goes to pytest
+test: lint kernels ## Lint, then run the tests; ARGS goes to pytest
 	$(BIN)/pytest --numprocesses=2 --dist=loadfile --no-loadscope-reorder $(ARGS)
+
+# Once and on two cores, since every solver process of the first tests would compile them all.
+kernels: $(VENV)/.installed
+	$(BIN)/python -c 'import solver; solver.warm_up()' & other=$$!; \
+		$(BIN)/python -c 'from solver import live; live.warm_up()' && wait $$other
 
 lint: $(VENV)/.tools ## Check style, format, types and the direction of imports
 	$(BIN)/ruff check
