@@ -110,5 +110,6 @@ def plot(cases: list[Case], path: Path) -> None:
                 axes.plot(answer.seconds, answer.solution.level_cost, style, label=peer)
         axes.set(title=case.name, xscale="log", yscale="log", xlabel="seconds", ylabel="level cost")
         axes.set_xlim(0.01, 1.3 * case.limit)
-        axes.legend(fontsize="small")
+    drawn = {line.get_label(): line for axes in figure.axes for line in axes.lines}
+    figure.legend(drawn.values(), drawn, loc="outside lower center", ncols=len(drawn))
     figure.savefig(path, dpi=110)
