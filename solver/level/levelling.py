@@ -34,7 +34,8 @@ def raise_bound(descent: Descent) -> Iterator[None]:
             ascent.climb(20, 0.0)
             record.raise_bound(horizon.slot_count, ascent.bound)
             yield
-        left = until - budget.spent
+        if (left := until - budget.spent) <= 0:
+            return
         seconds = 3 * seconds if 20 * seconds < left else 0.7 * left
         width = beam.widest(horizon, descent.coupling, seconds)
         descent.prove(width)

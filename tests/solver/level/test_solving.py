@@ -1,5 +1,6 @@
 import math
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 import pytest
@@ -8,8 +9,12 @@ from scipy.optimize import linprog
 from solver import BlockedError, Demand, Problem, Unit, solve, verify
 from solver.api import greedy, search
 from solver.budget import Budget
-from solver.level import automata, master
+from solver.level import automata, levelling, master
+from solver.level.coupling import Coupling
+from solver.level.descent import Descent
+from solver.level.greedy import complete
 from solver.level.mix import mix_of
+from solver.level.record import Record
 from tests.solver.level.brute import ratio
 
 RULES = [ratio("a", 1, 2), ratio("b", 2, 3), ratio("c", 1, 3), ratio("d", 2, 5), ratio("e", 1, 5)]
@@ -183,3 +188,17 @@ def test_a_rule_whose_automaton_would_fill_the_memory_gets_none(at_most, of, qua
     problem = Problem([Demand(Unit("a", {"a"}), quantity)], [ratio("a", at_most, of)])
     assert automata.fullest_first(mix_of(problem)) == []
     assert verify(problem, solve(problem, work_limit=0.05)) == []
+
+
+def test_the_work_on_a_proof_ends_once_another_task_has_used_up_its_share():
+    mix, budget = mix_of(day(40, 0.6, seed=1)), Budget(1000, counts_work=True)
+    record = Record(mix, complete(mix), Budget(0))
+    coupling = Coupling(mix.stations, automata.group_stations(mix, 100))
+    descent = Descent(record, coupling, len(record.patterns), budget)
+    steps, stage_count = levelling.raise_bound(descent), None
+    # Cooling is over when a dozen steps bring no further stage.
+    while stage_count != len(descent.stages):
+        stage_count = len(descent.stages)
+        assert len(list(islice(steps, 12))) == 12
+    budget.charge(0.95 * budget.left)
+    assert len(list(islice(steps, 50))) <= 1
