@@ -20,14 +20,19 @@ _SETTLED = 0.15
 
 class Descent:
     def __init__(
-        self, record: Record, coupling: Coupling, slot_count: int, budget: Budget, heat: float = 1.0
+        self,
+        record: Record,
+        coupling: Coupling,
+        slot_count: int,
+        budget: Budget,
+        heat: float = 1.0,
+        hottest: float = np.inf,
     ) -> None:
         self.record, self.coupling, self.budget = record, coupling, budget
         self.horizon = record.mix.horizon(slot_count)
         self.relaxation = Relaxation(self.horizon, coupling, budget)
-        self.ascent = Ascent(
-            self.relaxation, budget, heat * _first_temperature(self.horizon, budget)
-        )
+        temperature = min(heat * _first_temperature(self.horizon, budget), hottest)
+        self.ascent = Ascent(self.relaxation, budget, temperature)
         self.stages: list[Stage] = []
 
     @property

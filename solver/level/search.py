@@ -9,12 +9,17 @@ from solver.level.descent import Descent
 from solver.level.record import Record
 from solver.level.shortening import Shortener, bound_idle_slots
 
+_SHARE_FOR_SCOUTING = 0.05
+_LONGEST_SCOUTING = 0.3
 _SHARE_FOR_IDLE_SLOTS = 0.65
 _MOST_MULTIPLIERS = 4_000_000
 
 
 def improve(record: Record, budget: Budget) -> None:
     """Improve the record until it is proven optimal or the budget is spent."""
+    _scout(record, budget.portion(min(_LONGEST_SCOUTING, _SHARE_FOR_SCOUTING * budget.limit)))
+    if budget.exhausted:
+        return
     slot_count = len(record.patterns)
     # The relaxation is priced some hundred times, and has to fit in memory.
     size_limit = int(min(25_000, min(6e5 * budget.limit, 4e7) / slot_count))
@@ -24,6 +29,16 @@ def improve(record: Record, budget: Budget) -> None:
     descent = _shorten(record, coupling, budget)
     if not budget.exhausted:
         _level(descent or Descent(record, coupling, len(record.patterns), budget))
+
+
+def _scout(record: Record, budget: Budget) -> None:
+    """Where stations have room, small automata and a cold start come close in a few steps."""
+    work_of_a_try = 2e-4 * (record.fewest_slots + record.mix.stations.count**2)
+    if work_of_a_try > budget.limit:
+        return
+    coupling = Coupling(record.mix.stations, automata.group_stations(record.mix, 400))
+    descent = Descent(record, coupling, record.fewest_slots, budget, hottest=16.0)
+    team.run([chain(*(descent.settle() for _ in range(3)))], budget, lambda: True)
 
 
 def _shorten(record: Record, coupling: Coupling, budget: Budget) -> Descent | None:

@@ -202,3 +202,18 @@ def test_the_work_on_a_proof_ends_once_another_task_has_used_up_its_share():
         assert len(list(islice(steps, 12))) == 12
     budget.charge(0.95 * budget.left)
     assert len(list(islice(steps, 50))) <= 1
+
+
+def test_a_line_with_room_comes_close_to_its_best_within_the_first_bit_of_work():
+    problem, budget, costs = day(100, 0.6, seed=2), Budget(5, counts_work=True), []
+
+    def note(solution):
+        costs.append(solution.level_cost)
+        if budget.spent > 0.06:
+            costs.pop()
+            budget.stop()
+
+    search(problem, budget, note)
+    best = search(problem, Budget(2, counts_work=True))
+    assert costs[0] > 1.5 * best.level_cost
+    assert costs[-1] < 1.02 * best.level_cost
