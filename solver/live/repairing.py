@@ -45,13 +45,16 @@ def repaired(problem: Problem, previous: Slots, rush: Sequence[int], budget: Bud
         draft = _hurried(mender, draft, rush_units, earliest)
         shortest = fewest
     until = budget.spent + _SHARE_FOR_IDLE_SLOTS * budget.left
-    if not rush and all(rule.plain_ratio() for rule in problem.rules):
+    full_search_helps = not rush and all(rule.plain_ratio() for rule in problem.rules)
+    if full_search_helps:
         draft = mender.shorten(draft, shortest, budget.spent + 0.2 * budget.left)
         # Single moves cannot carry slack far, which a change that cost many slots may call for.
         if len(draft.line) > max(shortest, len(previous) + _FEW_SLOTS):
-            fresh = _afresh(mender, 0.45 * budget.left, roster.slots(draft.line))
-            draft = fresh if len(fresh.line) < len(draft.line) else draft
+            draft = _shortened_afresh(mender, draft)
     draft = mender.shorten(draft, shortest, until)
+    # On a short, tight line the moves give up early, which leaves time for a second opinion.
+    if full_search_helps and len(draft.line) > shortest and not mender.spent(until):
+        draft = _shortened_afresh(mender, draft)
     return assess_units(roster, roster.slots(settle(mender, draft).line), budget.seconds)
 
 
@@ -80,6 +83,11 @@ def _afresh(mender: Mender, allowance: float, start: Slots | None = None) -> Dra
     roster = mender.roster
     solution = solve_within(roster.problem, mender.budget, allowance, start)
     return reassigned(mender, mender.draft(roster.line(solution.slots)))
+
+
+def _shortened_afresh(mender: Mender, draft: Draft) -> Draft:
+    fresh = _afresh(mender, 0.45 * mender.budget.left, mender.roster.slots(draft.line))
+    return fresh if len(fresh.line) < len(draft.line) else draft
 
 
 def _hurried(mender: Mender, draft: Draft, units: list[int], earliest: dict[int, int]) -> Draft:

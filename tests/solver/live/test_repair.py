@@ -138,6 +138,22 @@ def test_many_holds_at_once_cost_no_more_than_two_moves_each():
     assert len(result.moved) <= 24
 
 
+def test_a_short_line_with_full_stations_is_repaired_without_an_idle_slot():
+    stations = {"a": (1, 2), "b": (2, 3), "c": (1, 3), "d": (2, 5), "e": (1, 5)}
+    chance, line = random.Random(2), []
+    # Each unit fits behind those before it, so a sequence without idle slots exists.
+    for _ in range(45):
+        fitting = [
+            option
+            for option, (at_most, of) in stations.items()
+            if sum(option in options for options in line[1 - of :]) < at_most
+        ]
+        line.append("".join(option for option in fitting if chance.random() < 0.97) or "-")
+    chance.shuffle(line)
+    rules = [ratio(option, *limit) for option, limit in stations.items()]
+    assert repaired(one_by_one(" ".join(line), rules)).solution.idle_slots == 0
+
+
 def test_a_work_limit_repeats_exactly():
     first, second = (repaired(busy_day(), work_limit=0.1, seed=3) for _ in range(2))
     assert first.solution.slots == second.solution.slots
