@@ -10,7 +10,7 @@ from solver.general.catalogue import HARD, Catalogue, Term
 from solver.problem import Problem
 from solver.rules.base import Rule
 from solver.rules.capacity import capacity, implied
-from solver.rules.changeover import Changeover
+from solver.rules.changeover import MEMORY, Changeover
 from solver.rules.primitives import Deadlines, Windows
 from solver.rules.ratio import Ratio
 from solver.rules.run import Run
@@ -77,7 +77,10 @@ def changeover_floor(problem: Problem, rule: Changeover, slot_count: int) -> int
             total = max(total, sum(batches[value] for value in lacking) + partings)
     values = {*batches, *map(rule.trait, problem.earlier)} - {None}
     cheapest = min((rule.cost_of(old, new) for old in values for new in values - {old}), default=0)
-    return max(0, (total - 1) * cheapest - (rule.at_most or 0))
+    held = map(rule.trait, reversed(problem.earlier[-MEMORY:]))
+    current = next((value for value in held if value is not None), None)
+    changes = total - 1 if current is None or current in batches else total
+    return max(0, changes * cheapest - (rule.at_most or 0))
 
 
 def _count(rule: Rule, units: Sequence[tuple[Unit, int]]) -> int:

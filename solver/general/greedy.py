@@ -4,13 +4,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from solver.arrays import Integers
+from solver.arrays import Flags, Integers
 from solver.general.catalogue import HARD, Catalogue, Term
+from solver.rules.changeover import Changeover
 from solver.rules.primitives import UNGATED, Automaton, Deadlines, Windows
+from solver.rules.run import Run
 
 _FORBIDDEN, _IDLE, _NEEDED = 1000.0, 0.5, -1.0
 """What a choice means for the hard rules. Only among the best of these do wishes decide."""
-_DUE, _FULL, _BATCH = 1e10, 1e9, 1e6
+_DUE, _FULL, _BATCH, _CROWDED = 1e10, 1e9, 1e6, 1e5
 """Wishes, each stronger than the next, and all stronger than the wish to be level."""
 
 
@@ -73,6 +75,7 @@ def greedy_line(
     ]
     states = [0] * len(machines)
     allowances = [machine.allowance for machine, _ in machines]
+    batch_limits = _batch_limits(terms)
     due = _latest_starts(terms, left, pace)
     ideals = np.r_[catalogue.ideals(pace), 0]
     next_units = catalogue.first_units[catalogue.chains]
@@ -91,6 +94,8 @@ def greedy_line(
         wishes = np.array([watch.wish(slot, slots_left) for watch in watches]).reshape(-1, 2)
         breaches, pressures = wishes.T @ selected
         costs += pressures
+        for sorts, longest in batch_limits:
+            costs -= _CROWDED * _crowded(sorts, longest, left)
         steps = {}
         for number, (machine, weight) in enumerate(machines):
             if machine.start <= slot < machine.end:
@@ -120,6 +125,25 @@ def packed_line(catalogue: Catalogue) -> Integers:
     unit_count = catalogue.problem.unit_count
     terms = catalogue.hard_terms(unit_count)
     return greedy_line(catalogue, terms, unit_count, unit_count, may_idle=False)
+
+
+def _batch_limits(terms: Sequence[Term]) -> list[tuple[Integers, int]]:
+    """Each model's sort and the longest run, for the hard limits that full batches will meet."""
+    if not any(isinstance(term.rule, Changeover) and term.level == HARD + 1 for term in terms):
+        return []
+    return [
+        (term.primitive.letters, term.rule.at_most)
+        for term in terms
+        if term.level == HARD and isinstance(term.primitive, Automaton)
+        if isinstance(term.rule, Run) and term.rule.at_most
+    ]
+
+
+def _crowded(sorts: Integers, longest: int, left: Integers) -> Flags:
+    """The models whose sort needs every other batch that is left to keep its own apart."""
+    batches = np.ceil(np.bincount(sorts, left) / longest)
+    # The idle slot's sort is that of all units which the limit does not count.
+    return np.asarray((2 * batches >= batches.sum())[sorts] & (sorts != sorts[-1]))
 
 
 def _latest_starts(terms: Sequence[Term], quantities: Integers, pace: int) -> Integers:

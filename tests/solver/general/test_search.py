@@ -1,9 +1,11 @@
+import math
 import random
 import subprocess
 import sys
 from dataclasses import replace
 from pathlib import Path
 
+import pytest
 from hypothesis import given
 
 from daemon.config import load_config
@@ -61,6 +63,17 @@ def test_a_higher_priority_is_never_traded_for_a_lower_one():
     assert soft_scores(batches, solved(batches).slots) == {1: 1, 2: 14}
     mixed = Problem(wanted, [replace(PAINT, priority=3), apart])
     assert soft_scores(mixed, solved(mixed).slots) == {2: 0, 3: 28}
+
+
+@pytest.mark.parametrize(("red", "blue", "white"), [(50, 20, 20), (120, 70, 45), (31, 90, 44)])
+def test_the_first_sequence_keeps_batches_back_to_part_those_of_the_commonest_colour(
+    red, blue, white
+):
+    rules = [PAINT, Run(name="batch", by="color", at_most=10)]
+    wanted = demands(r=red - 20, ar=10, br=10, l=blue, w=white)
+    problem = Problem(wanted, rules, allow_idle=False)
+    batches = sum(math.ceil(units / 10) for units in (red, blue, white))
+    assert soft_scores(problem, first_sequence(problem).slots) == {1: batches - 1}
 
 
 def test_colour_changes_fall_to_what_the_batch_limit_forces():

@@ -54,6 +54,15 @@ def test_the_load_of_a_changeover_rule_is_a_floor_that_heeds_the_hard_rules():
     assert floors == [1, 5, 8]
 
 
+@pytest.mark.parametrize(
+    ("earlier", "floor"), [("", 1), ("w r", 1), ("r w", 2), ("w . x", 2), ("w" + " ." * 100, 1)]
+)
+def test_a_line_left_at_a_colour_that_no_unit_has_needs_one_change_more(earlier, floor):
+    paint = Changeover(name="paint", by="color", priority=1)
+    problem = Problem(demands(r=3, l=3), [paint], cars(earlier), 200)
+    assert rule_loads(problem)[0].floor == floor
+
+
 def test_idle_slots_name_the_station_its_demand_and_its_capacity():
     problem = Problem(demands(a=3, b=1), [TOW_BAR, ROOF], first_slot=11)
     (cause,) = idle_causes(problem, (0, 1, None, 0, None, None, 0))
