@@ -1,12 +1,12 @@
 """From orders to what the solver sees."""
 
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from functools import lru_cache
 
 from daemon import limits
 from daemon.config import LineConfig
-from daemon.config.shifts import working_seconds
+from daemon.config.shifts import Calendar
 from daemon.messages import Order
 from daemon.text import fold
 from solver import Demand, Unit
@@ -38,11 +38,21 @@ def due_slot(due: datetime | None, line: LineConfig, anchor: Anchor | None) -> i
     """The last slot whose cycle ends by `due`; the one before the anchor if none does."""
     if due is None or anchor is None or line.cycle_seconds is None:
         return None
-    seconds = _working_seconds(line.shifts, line.zone, anchor.time, due)
     # A bare date ends a microsecond before midnight, which must not cost it a cycle.
-    cycles = int((seconds + 1e-3) // line.cycle_seconds)
-    return min(anchor.slot - 1 + cycles, limits.SLOT)
+    work = _working_time(line.calendar, anchor.time, due) + timedelta(milliseconds=1)
+    return min(anchor.slot - 1 + work // timedelta(seconds=line.cycle_seconds), limits.SLOT)
+
+
+def first_slot_from(time: datetime, line: LineConfig, anchor: Anchor) -> int | None:
+    """The first slot that starts at `time` or later, and not before the anchor's.
+
+    None on a line without a cycle time.
+    """
+    if line.cycle_seconds is None:
+        return None
+    work = _working_time(line.calendar, anchor.time, time)
+    return min(anchor.slot - (-work // timedelta(seconds=line.cycle_seconds)), limits.SLOT)
 
 
 # Thousands of orders share a few due times.
-_working_seconds = lru_cache(maxsize=4096)(working_seconds)
+_working_time = lru_cache(maxsize=4096)(Calendar.working_time)

@@ -16,7 +16,7 @@ from pydantic_core import core_schema
 from daemon import limits
 from daemon.config.rules import read_rules, rules_to_json
 from daemon.config.section import NUMBER, Seconds, Section
-from daemon.config.shifts import Shift
+from daemon.config.shifts import Calendar, Holiday, Shift
 from daemon.errors import Fault, InputError, unknown
 from daemon.text import fold, quote
 from daemon.validation import WHOLE, Name
@@ -50,9 +50,11 @@ class LineConfig(Section):
     timezone: Name = "UTC"
     """The zone of shifts and of due times without an offset, such as "Europe/Berlin"."""
     cycle_seconds: Annotated[float, Field(ge=0.01, le=30 * 86_400), NUMBER] | None = None
-    """Working time that one slot takes. A lateness rule needs it."""
+    """Working time that one slot takes. Start times and a lateness rule need it."""
     shifts: tuple[Shift, ...] = Field(default=(), max_length=100)
     """When the line works. Default: always."""
+    holidays: tuple[Holiday, ...] = Field(default=(), max_length=5_000)
+    """Dates on which no shift starts."""
     rules: Annotated[
         tuple[Rule, ...],
         GetPydanticSchema(lambda *_: core_schema.any_schema()),
@@ -63,6 +65,10 @@ class LineConfig(Section):
     @property
     def zone(self) -> tzinfo:
         return UTC if self.timezone == "UTC" else ZoneInfo(self.timezone)
+
+    @property
+    def calendar(self) -> Calendar:
+        return Calendar(self.shifts, self.zone, frozenset(self.holidays))
 
     @property
     def options_read(self) -> frozenset[str]:

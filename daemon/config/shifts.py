@@ -1,7 +1,9 @@
-"""When a line works, and how many cycles fit between two moments."""
+"""When a line works, and how much working time lies between two moments."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from typing import Annotated, Literal, get_args
 
@@ -15,6 +17,9 @@ DAYS: tuple[Day, ...] = get_args(Day)
 _DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _CLOCK = re.compile(r"([01]?[0-9]|2[0-3]|24(?=:00$)):([0-5][0-9])(?::([0-5][0-9]))?")
 _COUNTED_EXACTLY = timedelta(weeks=53)
+_DAY = timedelta(days=1)
+FORESIGHT = timedelta(days=3_660)
+"""Working time is searched for no further from a moment than this."""
 
 
 def _as_day(value: object) -> object:
@@ -30,6 +35,18 @@ def _as_clock(value: object) -> time:
     raise ValueError(f'must be a time of day like "06:00", not {quote(value)}')
 
 
+def _as_holiday(value: object) -> date:
+    if type(value) is date:
+        return value
+    if isinstance(value, str):
+        with suppress(ValueError):
+            return date.fromisoformat(value.strip())
+    raise ValueError(f"must be a date like 2026-12-25, not {quote(value)}")
+
+
+Holiday = Annotated[date, BeforeValidator(_as_holiday)]
+
+
 class Shift(Section):
     """Working time without a break, on the line's clock."""
 
@@ -40,36 +57,68 @@ class Shift(Section):
     """The days on which the shift starts."""
 
 
-def working_seconds(shifts: Sequence[Shift], zone: tzinfo, start: datetime, end: datetime) -> float:
-    """Working time from `start` to `end`. A line without shifts never stops."""
-    start, end = start.astimezone(UTC), end.astimezone(UTC)
-    if not shifts:
-        return max(0.0, (end - start).total_seconds())
-    if end - start > _COUNTED_EXACTLY:
-        # So far ahead, an hour of summer time changes no plan.
+@dataclass(frozen=True)
+class Calendar:
+    """A line without shifts works from midnight to midnight, on every day but its holidays."""
+
+    shifts: tuple[Shift, ...]
+    zone: tzinfo
+    holidays: frozenset[date] = frozenset()
+
+    def spans(self, start: datetime, end: datetime) -> Iterator[tuple[datetime, datetime]]:
+        """The working time from `start` to `end`, in UTC, in order and without overlaps."""
+        reached, end = start.astimezone(UTC), end.astimezone(UTC)
+        if not self.shifts and not self.holidays:
+            if reached < end:
+                yield reached, end
+            return
+        day = reached.astimezone(self.zone).date() - _DAY
+        last_day = end.astimezone(self.zone).date()
+        while day <= last_day:
+            for opens, closes in () if day in self.holidays else sorted(self._shifts_on(day)):
+                opens, closes = max(opens, reached), min(closes, end)
+                if closes > opens:
+                    yield opens, closes
+                    reached = closes
+            day += _DAY
+
+    def working_time(self, start: datetime, end: datetime) -> timedelta:
+        start, end = start.astimezone(UTC), end.astimezone(UTC)
+        if end - start <= _COUNTED_EXACTLY:
+            return sum((closes - opens for opens, closes in self.spans(start, end)), timedelta())
+        # So far ahead, an hour of summer time changes no plan, and whole weeks can be multiplied.
+        usual = Calendar(self.shifts, self.zone)
         weeks = (end - start) // timedelta(weeks=1)
-        one_week = working_seconds(shifts, zone, start, start + timedelta(weeks=1))
-        rest = working_seconds(shifts, zone, start + timedelta(weeks=weeks), end)
-        return weeks * one_week + rest
-    seconds, reached = 0.0, start
-    first_day = start.astimezone(zone).date() - timedelta(days=1)
-    for opens, closes in sorted(_spans(shifts, zone, first_day, end.astimezone(zone).date())):
-        opens, closes = max(opens, reached), min(closes, end)
-        if closes > opens:
-            seconds += (closes - opens).total_seconds()
-            reached = closes
-    return seconds
+        total = weeks * usual.working_time(start, start + timedelta(weeks=1))
+        total += usual.working_time(start + timedelta(weeks=weeks), end)
+        for day in self.holidays:
+            reached = start
+            for opens, closes in sorted(self._shifts_on(day)):
+                total -= max(timedelta(), min(closes, end) - max(opens, reached))
+                reached = max(reached, closes)
+        return max(timedelta(), total)
 
+    def after(self, start: datetime, work: timedelta) -> datetime | None:
+        """When the line goes on after so much working time. None if that is out of sight."""
+        for opens, closes in self.spans(start, start + FORESIGHT):
+            if work < closes - opens:
+                return opens + work
+            work -= closes - opens
+        return None
 
-def _spans(
-    shifts: Sequence[Shift], zone: tzinfo, day: date, last_day: date
-) -> Iterator[tuple[datetime, datetime]]:
-    while day <= last_day:
-        for shift in shifts:
-            if DAYS[day.weekday()] in shift.days:
-                closing_day = day + timedelta(days=shift.end <= shift.start)
-                yield (
-                    datetime.combine(day, shift.start, zone).astimezone(UTC),
-                    datetime.combine(closing_day, shift.end, zone).astimezone(UTC),
-                )
-        day += timedelta(days=1)
+    def before(self, end: datetime, work: timedelta) -> datetime | None:
+        """The moment from which so much working time leads to `end`."""
+        days = _DAY
+        while days < _COUNTED_EXACTLY:
+            if (found := self.working_time(end - days, end)) >= work:
+                return self.after(end - days, found - work)
+            days *= 2
+        return None
+
+    def _shifts_on(self, day: date) -> Iterator[tuple[datetime, datetime]]:
+        hours = [(s.start, s.end) for s in self.shifts if DAYS[day.weekday()] in s.days]
+        for start, end in hours if self.shifts else [(time(), time())]:
+            yield (
+                datetime.combine(day, start, self.zone).astimezone(UTC),
+                datetime.combine(day + _DAY * (end <= start), end, self.zone).astimezone(UTC),
+            )
