@@ -7,14 +7,15 @@ from typing import Any
 
 from sqlalchemy import Connection, bindparam, case, func, select
 
+from storage import sequence
 from storage.bulk import chunks, insert_rows
 from storage.records import Details, Order, OrderState
-from storage.tables import IS_WAITING, STANDS, orders, slots
+from storage.tables import IS_LIMITED, IS_WAITING, STANDS, orders, slots
 
 _ORDER = select(
-    *orders.c["order_id", "variant", "options", "attributes", "due"],
-    *orders.c["quantity", "priority", "due_rank", "message_id"],
+    *orders.c["order_id", "quantity", "priority", "due_rank", "message_id"],
     *orders.c["state", "open_units", "deferrals", "edition"],
+    *orders.c["pins", "void", "variant", "options", "attributes", "due", "limits"],
 )
 _NAMED = (orders.c.line == bindparam("on_line")) & orders.c.order_id.in_(bindparam("ids"))
 _EXISTING = select(orders.c.order_id).where(_NAMED)
@@ -31,6 +32,7 @@ _RECOUNT = (
     .where(_NAMED)
     .values(open_units=case((orders.c.state == "active", orders.c.quantity - _PLACED), else_=0))
 )
+_RENUMBERED = _ORDER.where(_NAMED, orders.c.void.is_not(None), orders.c.state == "active")
 _AGES = select(
     *(
         select(orders.c.received_at)
@@ -53,9 +55,16 @@ class Waiting:
     flushed: bool
 
 
-def _order(row: Sequence[Any]) -> Order:
-    order_id, variant, options, attributes, due, *rest = row
-    return Order(order_id, Details(variant, tuple(options), attributes, due), *rest)
+def _order(row: Any) -> Order:
+    order_id, *counts, pins, void = row[:11]
+    by_unit = {int(unit): slot for unit, slot in pins.items()} if pins else {}
+    counts += [by_unit, frozenset(void or ())]
+    return Order(order_id, Details.from_row(row), *counts)
+
+
+def _numbered(order: Order) -> dict[str, Any]:
+    pins = {str(unit): slot for unit, slot in sorted(order.pins.items())}
+    return {"pins": pins or None, "void": sorted(order.void) or None}
 
 
 def _described(order: Order) -> dict[str, Any]:
@@ -137,6 +146,15 @@ def next_in_turn(connection: Connection, line: str, units: int) -> list[Order]:
     return front
 
 
+def limited(connection: Connection, line: str) -> list[Order]:
+    """The open orders that have limits or pins, in their turn."""
+    # Sorted here, or the database would walk the whole queue for the sake of its order.
+    query = _ORDER.add_columns(orders.c.arrival).where(_QUEUED, IS_LIMITED)
+    rows = connection.execute(query, {"on_line": line}).all()
+    rows = sorted(rows, key=lambda row: (-row.priority, row.due_rank, row.arrival))
+    return list(map(_order, rows))
+
+
 def set_state(connection: Connection, line: str, ids: Sequence[str], state: OrderState) -> None:
     values = {"state": state, "open_units": 0, "flushed": False, "edition": orders.c.edition + 1}
     _update(connection, line, ids, values)
@@ -144,13 +162,13 @@ def set_state(connection: Connection, line: str, ids: Sequence[str], state: Orde
 
 
 def replace(connection: Connection, line: str, amended: Sequence[Order]) -> None:
-    """Give orders new details. They keep their state and their arrival."""
+    """Give orders new details, pins and unit numbers. They keep their state and arrival."""
     statement = (
         orders.update()
         .where(orders.c.line == line, orders.c.order_id == bindparam("named"))
         .values(open_units=0, edition=orders.c.edition + 1)
     )
-    rows = [{"named": order.order_id, **_described(order)} for order in amended]
+    rows = [{"named": order.order_id, **_described(order), **_numbered(order)} for order in amended]
     if rows:
         connection.execute(statement, rows)
     recount(connection, line, [order.order_id for order in amended])
@@ -160,6 +178,11 @@ def recount(connection: Connection, line: str, ids: Iterable[str]) -> None:
     """Open units are derived from the slots and never counted up or down, so they cannot drift."""
     for chunk in chunks(ids):
         connection.execute(_RECOUNT, {"on_line": line, "ids": chunk})
+        renumbered = connection.execute(_RENUMBERED, {"on_line": line, "ids": chunk}).all()
+        for order in map(_order, renumbered):
+            placed = sequence.places(connection, line, [order.order_id]).get(order.order_id, {})
+            open_units = order.quantity - sum(map(order.has_unit, placed))
+            _update(connection, line, [order.order_id], {"open_units": open_units})
 
 
 def flush(connection: Connection, line: str, ids: Iterable[str] | None = None) -> None:
@@ -169,6 +192,10 @@ def flush(connection: Connection, line: str, ids: Iterable[str] | None = None) -
         return
     statement = orders.update().where(_QUEUED, orders.c.flushed == bindparam("was"))
     connection.execute(statement.values(flushed=True), {"on_line": line, "was": False})
+
+
+def mark_rushed(connection: Connection, line: str, ids: Iterable[str]) -> None:
+    _update(connection, line, ids, {"rushed": True})
 
 
 def count_deferral(connection: Connection, line: str, ids: Iterable[str]) -> None:

@@ -23,6 +23,7 @@ class Slot:
     """The order's place among all orders of its line, by arrival."""
     due_slot: int | None = None
     priority: int | None = None
+    pinned: bool = False
 
 
 @dataclass(frozen=True)
@@ -109,10 +110,11 @@ def _slots(database: Database, *conditions: ColumnElement[bool]) -> list[Slot]:
             row.revision,
             row.order_id,
             row.unit,
-            Details(row.variant, tuple(row.options), row.attributes, row.due) if row.unit else None,
+            Details.from_row(row) if row.unit else None,
             row.arrival,
             row.due_slot,
             row.priority,
+            row.pin is not None,
         )
         for row in rows
     ]

@@ -1,11 +1,33 @@
 """Rows as plain values."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import asdict, dataclass, field
 from datetime import datetime
-from typing import Any, Literal
+from functools import lru_cache
+from typing import Any, Literal, Self
 
 OrderState = Literal["active", "held", "cancelled"]
+
+
+@dataclass(frozen=True, slots=True)
+class Limits:
+    """Where an order's units may go: its `placement`."""
+
+    not_before: str | None = None
+    """A date or a time in ISO 8601."""
+    earliest_slot: int | None = None
+    latest_slot: int | None = None
+    after: tuple[str, ...] = ()
+
+    def to_json(self) -> dict[str, Any] | None:
+        return {key: value for key, value in asdict(self).items() if value} or None
+
+    @classmethod
+    def from_json(cls, stored: Mapping[str, Any] | None) -> "Limits":
+        return cls(**{**stored, "after": tuple(stored.get("after", ()))}) if stored else NO_LIMITS
+
+
+NO_LIMITS = Limits()
 
 
 @dataclass(frozen=True, slots=True)
@@ -17,6 +39,12 @@ class Details:
     attributes: Mapping[str, str] = field(default_factory=dict, hash=False)
     due: str | None = None
     """A date or a time in ISO 8601."""
+    limits: Limits = NO_LIMITS
+
+    @classmethod
+    def from_row(cls, row: Any) -> Self:
+        limits = Limits.from_json(row.limits)
+        return cls(row.variant, tuple(row.options), row.attributes, row.due, limits)
 
     def columns(self) -> dict[str, Any]:
         return {
@@ -24,6 +52,7 @@ class Details:
             "options": self.options,
             "attributes": self.attributes,
             "due": self.due,
+            "limits": None if self.limits is NO_LIMITS else self.limits.to_json(),
         }
 
 
@@ -42,6 +71,24 @@ class Order:
     deferrals: int = 0
     edition: int = 0
     """Counts the messages that changed the order, so that a solve can tell that it is stale."""
+    pins: Mapping[int, int] = field(default_factory=dict, hash=False)
+    """The slot of each pinned unit, by its number."""
+    void: frozenset[int] = frozenset()
+    """Numbers that its units skip: of one that was scrapped and replaced, or cut from the rest."""
+
+    def has_unit(self, number: int) -> bool:
+        return number not in self.void and number <= _last_number(self.quantity, self.void)
+
+    def unit_numbers(self) -> Iterator[int]:
+        last = _last_number(self.quantity, self.void)
+        return (number for number in range(1, last + 1) if number not in self.void)
+
+
+@lru_cache(maxsize=256)
+def _last_number(quantity: int, void: frozenset[int]) -> int:
+    for skipped in sorted(void):
+        quantity += skipped <= quantity
+    return quantity
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,6 +100,9 @@ class Placement:
     details: Details
     due_slot: int | None = None
     """Fixed when the unit is planned, so that a stop of the line voids no plan."""
+    ready_slot: int | None = None
+    """The first slot that starts no sooner than its order's `not_before`."""
+    pin: int | None = None
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,8 @@ from storage.bulk import chunks, insert_rows
 from storage.records import Details, Placement, Revision
 from storage.tables import STANDS, revisions, slots
 
-_IDLE = dict.fromkeys(["order_id", "unit", "variant", "options", "attributes", "due", "due_slot"])
+_OF_A_UNIT = ("order_id", "unit", "due_slot", "ready_slot", "pin")
+_IDLE = dict.fromkeys([*_OF_A_UNIT, *Details("").columns()])
 
 
 def stretch(connection: Connection, line: str, first: int, last: int) -> list[Placement | None]:
@@ -20,13 +21,26 @@ def stretch(connection: Connection, line: str, first: int, last: int) -> list[Pl
     query = select(slots.c.slot, *slots.c[tuple(_IDLE)]).where(
         slots.c.line == line, STANDS, slots.c.slot.between(first, last)
     )
-    for slot, order_id, unit, variant, options, attributes, due, due_slot in connection.execute(
-        query
-    ):
-        if order_id is not None:
-            details = Details(variant, tuple(options), attributes, due)
-            placements[slot - first] = Placement(order_id, unit, details, due_slot)
+    for row in connection.execute(query):
+        if row.order_id is not None:
+            placements[row.slot - first] = _placement(row)
     return placements
+
+
+def limited(connection: Connection, line: str, first: int) -> dict[int, Placement]:
+    """By slot, the units from `first` on that are pinned or whose order has limits."""
+    query = select(slots.c.slot, *slots.c[tuple(_IDLE)]).where(
+        slots.c.line == line,
+        STANDS,
+        slots.c.slot >= first,
+        slots.c.limits.is_not(None) | slots.c.pin.is_not(None),
+    )
+    return {row.slot: _placement(row) for row in connection.execute(query)}
+
+
+def _placement(row: Any) -> Placement:
+    _, order_id, unit, *in_slots = row[: len(_OF_A_UNIT) + 1]
+    return Placement(order_id, unit, Details.from_row(row), *in_slots)
 
 
 def places(connection: Connection, line: str, ids: Iterable[str]) -> dict[str, dict[int, int]]:
@@ -66,5 +80,4 @@ def revise(
 def _columns(placed: Placement | None) -> dict[str, Any]:
     if placed is None:
         return _IDLE
-    unit = {"order_id": placed.order_id, "unit": placed.unit, "due_slot": placed.due_slot}
-    return unit | placed.details.columns()
+    return {name: getattr(placed, name) for name in _OF_A_UNIT} | placed.details.columns()

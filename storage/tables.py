@@ -16,6 +16,7 @@ from sqlalchemy import (
     Table,
     Text,
     UniqueConstraint,
+    false,
     literal_column,
     text,
 )
@@ -107,10 +108,19 @@ orders = Table(
     Column("flushed", Boolean, nullable=False),
     Column("deferrals", Integer, nullable=False),
     Column("edition", Integer, nullable=False),
+    Column("limits", Json),
+    Column("pins", Json),
+    Column("void", Json),
+    Column("rushed", Boolean, nullable=False, server_default=false()),
     CheckConstraint("state IN ('active', 'held', 'cancelled')", name="orders_state"),
     CheckConstraint("quantity > 0 AND open_units BETWEEN 0 AND quantity", name="orders_units"),
     CheckConstraint("state = 'active' OR open_units = 0", name="orders_only_active_wait"),
     _partial_index("orders_waiting", "line", "flushed", "received_at", where="open_units > 0"),
+    _partial_index(
+        "orders_limited",
+        "line",
+        where="open_units > 0 AND (limits IS NOT NULL OR pins IS NOT NULL)",
+    ),
 )
 Index(
     "orders_next",
@@ -167,6 +177,9 @@ slots = Table(
     Column("attributes", Json),
     Column("due", Text),
     Column("due_slot", BigInteger),
+    Column("limits", Json),
+    Column("ready_slot", BigInteger),
+    Column("pin", BigInteger),
     PrimaryKeyConstraint("line", "replaced_by", "slot"),
     UniqueConstraint("order_id", "line", "replaced_by", "unit", name="slots_hold_a_unit_once"),
     ForeignKeyConstraint(["line", "revision"], ["revisions.line", "revisions.revision"]),
@@ -174,6 +187,30 @@ slots = Table(
     CheckConstraint("slot > 0 AND (replaced_by = 0 OR replaced_by > revision)", name="slots_order"),
     CheckConstraint("(order_id IS NULL) = (unit IS NULL)", name="slots_idle_or_full"),
     Index("slots_by_revision", "revision", "line"),
+)
+
+# Started units that were lost. They keep their slots, for the stations have worked on them.
+scraps = Table(
+    "scraps",
+    metadata,
+    Column("order_id", Text, primary_key=True),
+    Column("line", Text, primary_key=True),
+    Column("unit", Integer, primary_key=True, autoincrement=False),
+    Column("rebuilt", Boolean, nullable=False),
+    Column("message_id", Text, nullable=False),
+    ForeignKeyConstraint(["order_id", "line"], ["orders.order_id", "orders.line"]),
+)
+
+# Dry runs that wait for their answer.
+previews = Table(
+    "previews",
+    metadata,
+    Column("key", Serial, primary_key=True),
+    Column("line", Text, ForeignKey("lines.name"), nullable=False),
+    Column("message_id", Text, nullable=False),
+    Column("correlation_id", Text),
+    Column("body", LargeBinary, nullable=False),
+    sqlite_autoincrement=True,
 )
 
 # Accepted messages that the published sequence does not reflect yet.
@@ -224,6 +261,7 @@ outbox = Table(
 
 # A partial index serves a query only if its condition is spelt out, not bound as a parameter.
 IS_WAITING = orders.c.open_units > literal_column("0")
+IS_LIMITED = orders.c.limits.is_not(None) | orders.c.pins.is_not(None)
 IS_ACCEPTED = messages.c.accepted == literal_column("TRUE")
 IS_REJECTED = messages.c.accepted == literal_column("FALSE")
 STANDS = slots.c.replaced_by == literal_column("0")

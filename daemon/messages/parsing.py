@@ -14,6 +14,7 @@ from daemon.decoding import decode, marked_encoding
 from daemon.errors import Fault, InputError, unknown
 from daemon.messages.incoming import INCOMING, Incoming, OrdersAmend, OrdersSubmit
 from daemon.messages.jsontext import load_json
+from daemon.messages.lenient import why_ignored
 from daemon.messages.order import Order
 from daemon.messages.vocabulary import check_against_line
 from daemon.text import quote, shorten, squash
@@ -86,7 +87,7 @@ def _validate(content: dict[str, Any], head: dict[str, Any]) -> tuple[Incoming, 
         raise InputError(Fault("type", unknown(given, INCOMING, "type")))
     # The model's own default stands in, whatever the case of what was sent.
     content = {key: value for key, value in content.items() if key.strip().lower() != "type"}
-    strays: dict[tuple[str, type], None] = {}
+    strays: dict[tuple[str, Any], None] = {}
     try:
         message = model.model_validate(content, context=strays)
     except ValidationError as error:
@@ -97,7 +98,7 @@ def _validate(content: dict[str, Any], head: dict[str, Any]) -> tuple[Incoming, 
     return message, [
         Fault(
             f"orders[].{shorten(key)}" if owner is Order else shorten(key),
-            "is not a known key and was ignored"
+            why_ignored(key, owner)
             + ("; rules can read it under 'attributes'" if owner is Order else ""),
         )
         for key, owner in strays

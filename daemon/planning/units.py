@@ -79,7 +79,7 @@ def brought_up_to_date(
     """What a slot holds once the changes to these orders are applied, with nothing moved."""
     if placed is None or (order := changed.get(placed.order_id)) is None:
         return placed
-    if order.state != "active" or placed.unit > order.quantity:
+    if order.state != "active" or not order.has_unit(placed.unit):
         return None
     if order.details.due == placed.details.due:
         return replace(placed, details=order.details)
@@ -88,4 +88,4 @@ def brought_up_to_date(
 
 def free_numbers(order: Order, placed: Container[int]) -> Iterator[int]:
     """The numbers of the order's units that have no slot, from the lowest."""
-    return (number for number in range(1, order.quantity + 1) if number not in placed)
+    return (number for number in order.unit_numbers() if number not in placed)

@@ -5,11 +5,19 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import pytest
+from alembic.command import upgrade
+from alembic.config import Config
+from sqlalchemy import MetaData, func, select
 
+import migrations
 from daemon.cli import main
 from daemon.config.rules import rules_from_json
 from daemon.planning import settle
-from storage import outbox, queries
+from migrations import open_database
+from storage import outbox, queries, tables
+from storage.bulk import insert_rows
+from storage.database import Database
+from storage.errors import SchemaError
 from tests.support.shop import WORK, Shop, plain
 
 RELEASES = sorted(Path(__file__).with_name("releases").glob("*.sql"))
@@ -113,8 +121,27 @@ def test_pruning_keeps_sequences_unsent_messages_and_what_is_young(db, shop):
     assert shop.sequence == ["A"]
 
 
+def copy_unmigrated(path, url):
+    """Make PostgreSQL hold what the release would have stored in it."""
+    with Database(f"sqlite:///{path}") as source, source.read() as reader:
+        schema = reader.exec_driver_sql("SELECT version_num FROM alembic_version").scalar()
+        old = MetaData()
+        old.reflect(reader, only=lambda name, _: name != "alembic_version")
+        with Database(url) as target, target.write() as writer:
+            config = Config(attributes={"connection": writer})
+            config.set_main_option("script_location", str(Path(migrations.__file__).parent))
+            upgrade(config, schema)
+            for table in old.sorted_tables:
+                columns = tables.metadata.tables[table.name].c[tuple(table.c.keys())]
+                rows = [row._asdict() for row in reader.execute(select(*columns))]
+                insert_rows(writer, columns[0].table, rows)
+                if "key" in table.c:
+                    counter = func.pg_get_serial_sequence(table.name, "key")
+                    writer.execute(select(func.setval(counter, func.max(table.c.key))))
+
+
 @pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.stem)
-@pytest.mark.parametrize("way", ["opened", "restored into postgres"])
+@pytest.mark.parametrize("way", ["opened", "restored into postgres", "opened on postgres"])
 def test_a_filled_database_of_each_release_opens_and_carries_on(
     db, tmp_path, request, release, way
 ):
@@ -127,7 +154,13 @@ def test_a_filled_database_of_each_release_opens_and_carries_on(
     url = f"sqlite:///{path}"
     if way != "opened":
         url = request.getfixturevalue("postgres_url")
+    if way == "restored into postgres":
         assert db(url, "restore", path)[0] == 0
+    elif way == "opened on postgres":
+        copy_unmigrated(path, url)
+    if way != "restored into postgres":
+        with pytest.raises(SchemaError, match="older schema"):
+            open_database(url)
     shop = Shop(url, frozen=1)
     with shop.database:
         assert all(shop.sql(f"SELECT * FROM {view}") for view in VIEWS)

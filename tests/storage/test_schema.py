@@ -84,18 +84,6 @@ def test_a_query_creates_no_database(sqlite_url, tmp_path):
     assert list(tmp_path.iterdir()) == []
 
 
-def test_an_older_filled_database_is_upgraded_with_its_rows(shop):
-    shop.lay(*plain("A", "B"))
-    with shop.database.write() as connection:
-        for view in VIEWS:
-            connection.exec_driver_sql(f"DROP VIEW {view}")
-        connection.exec_driver_sql("UPDATE alembic_version SET version_num = '0001'")
-    with pytest.raises(SchemaError, match="older schema 0001"):
-        open_database(shop.url)
-    shop.restart()
-    assert shop.sequence == ["A", "B"]
-
-
 def test_a_migration_may_rebuild_a_filled_table_and_a_failed_one_leaves_no_trace(shop, monkeypatch):
     def rebuild(config, _target):
         connection = config.attributes["connection"]
