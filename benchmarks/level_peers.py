@@ -13,9 +13,9 @@ import numpy as np
 
 import solver
 from solver.api import greedy
-from solver.level.horizon import Horizon
-from solver.level.master import ratio_limits
-from solver.level.mix import mix_of
+from solver.column_generation.horizon import Horizon
+from solver.column_generation.master import ratio_limits
+from solver.column_generation.mix import mix_of
 from solver.verifier import level_cost
 
 _BAND = 60

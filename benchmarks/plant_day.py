@@ -9,7 +9,7 @@ from pathlib import Path
 import solver
 from daemon.config import load_config
 from daemon.files import read_workload
-from solver.reasons.load import rule_loads
+from solver.explain.load import rule_loads
 from solver.verifier import soft_scores
 
 CONFIG = Path(__file__).parents[1] / "examples" / "rules" / "plant-day.toml"

@@ -1,6 +1,7 @@
 """Level sequencing for mixed-model lines. The names in `__all__` are the public interface."""
 
 from solver.api import solve, warm_up
+from solver.part import Part
 from solver.problem import Problem
 from solver.rules.changeover import Changeover
 from solver.rules.count import Count
@@ -22,6 +23,7 @@ __all__ = [
     "Count",
     "Demand",
     "Lateness",
+    "Part",
     "Problem",
     "Ratio",
     "Run",

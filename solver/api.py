@@ -4,20 +4,20 @@ The searches are imported on use, so that a program that only builds problems lo
 """
 
 import math
-import os
 from collections.abc import Callable
 
+from solver.bounds.counting import MOST_IDLE_SLOTS
 from solver.budget import Budget
-from solver.general.counting import MOST_IDLE_SLOTS
-from solver.level.greedy import complete
-from solver.level.mix import Mix, mix_of
-from solver.level.record import Record
+from solver.column_generation.greedy import complete
+from solver.column_generation.mix import Mix, mix_of
+from solver.column_generation.record import Record
+from solver.cores import available_cores
+from solver.parameters import MOST_THREADS_BY_DEFAULT
 from solver.problem import Problem, Slots
 from solver.solution import Solution
 
 Progress = Callable[[Solution], None]
 
-_MOST_THREADS_BY_DEFAULT = 4
 _SHARE_BEFORE_REASONS = 0.7
 
 
@@ -48,8 +48,7 @@ def solve(
 
 
 def default_threads() -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(cores or 1, _MOST_THREADS_BY_DEFAULT)
+    return min(available_cores(), MOST_THREADS_BY_DEFAULT)
 
 
 def search(
@@ -92,7 +91,7 @@ def warm_up(problem: Problem | None = None) -> None:
 
     Given a problem, only those that it needs.
     """
-    from solver.level.warming import warm_up as warm_up_ratios
+    from solver.column_generation.warming import warm_up as warm_up_ratios
 
     warm_up_ratios()
     if problem is None or not problem.allow_idle or _plain_mix(problem) is None:
@@ -113,7 +112,7 @@ def _search_ratios(
     if start is not None:
         record.offer(mix.patterns(start))
     if not budget.exhausted:
-        from solver.level.search import improve
+        from solver.column_generation.search import improve
 
         improve(record, budget)
     return record.solution()

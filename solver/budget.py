@@ -3,6 +3,8 @@
 import time
 from dataclasses import dataclass, field
 
+from solver.statistics import Statistics
+
 
 @dataclass
 class Budget:
@@ -15,6 +17,7 @@ class Budget:
     counts_work: bool = False
     threads: int = 1
     seed: int = 0
+    statistics: Statistics = field(default_factory=Statistics)
     _started: float = field(default_factory=time.monotonic, init=False)
     _work: float = field(default=0.0, init=False)
     _stopped: bool = field(default=False, init=False)
@@ -22,7 +25,8 @@ class Budget:
 
     def portion(self, limit: float) -> "Budget":
         """A budget that starts now and draws on this one. Stopping it leaves this one running."""
-        portion = Budget(min(limit, self.left), self.counts_work, self.threads, self.seed)
+        limit = min(limit, self.left)
+        portion = Budget(limit, self.counts_work, self.threads, self.seed, self.statistics)
         portion._whole = self
         return portion
 

@@ -1,10 +1,13 @@
 """One horizon to be sequenced."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Literal
 
+from solver.part import Part
 from solver.rules.base import Rule
+from solver.rules.placement import PLACEMENT
 from solver.unit import Demand, Unit
 
 VariantKey = tuple[str, frozenset[str]]
@@ -22,12 +25,31 @@ class Problem:
     """What the line holds just before `first_slot`, oldest first; None is an idle slot."""
     first_slot: int = 1
     allow_idle: bool = True
+    allow_shortage: bool = False
+    """Whether hard minimums may be missed, by as little as can be."""
+    level: Literal["variants", "parts"] = "variants"
+    parts: Sequence[Part] | None = None
+    """None stands for every option of the demands."""
 
     def __post_init__(self) -> None:
         for name in ("demands", "rules", "earlier"):
             object.__setattr__(self, name, tuple(getattr(self, name)))
         if self.first_slot < 1:
             raise ValueError(f"first_slot must be 1 or more, not {self.first_slot}")
+        if self.level not in ("variants", "parts"):
+            raise ValueError(f'level must be "variants" or "parts", not {self.level!r}')
+        rules = [rule for rule in self.rules if rule.kind != PLACEMENT.kind]
+        if placed := [demand.unit for demand in self.demands if demand.unit.has_placement]:
+            followed = frozenset(order for unit in placed for order in unit.after)
+            rules.append(replace(PLACEMENT, followed=followed))
+        object.__setattr__(self, "rules", tuple(rules))
+
+    @cached_property
+    def parts_used(self) -> tuple[Part, ...]:
+        if self.parts is not None:
+            return tuple(self.parts)
+        options = {name for each in self.demands if each.quantity for name in each.unit.options}
+        return tuple(Part(option=name) for name in sorted(options))
 
     @cached_property
     def unit_count(self) -> int:

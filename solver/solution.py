@@ -1,7 +1,17 @@
 """A sequence with what is proven about it, or the reason why there is none."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
+
+from solver.statistics import Method
+
+
+@dataclass(frozen=True)
+class SoftBound:
+    priority: int
+    amount: float
+    lower_bound: float
+    """No valid sequence of these units with this many slots scores less at this priority."""
 
 
 @dataclass(frozen=True)
@@ -15,6 +25,11 @@ class Solution:
     idle_lower_bound: int
     """No valid sequence of these units has fewer idle slots."""
     seconds: float
+    soft_bounds: tuple[SoftBound, ...] = ()
+    parts_lower_bound: float | None = None
+    """Like `lower_bound`, for the parts cost. None unless parts are levelled."""
+    search: tuple[Method, ...] = field(default=(), compare=False)
+    """The methods that ran."""
 
     @property
     def idle_slots(self) -> int:

@@ -13,11 +13,26 @@ class Unit:
     attributes: Mapping[str, str] = field(default_factory=dict, hash=False)
     due_slot: int | None = None
     """The last slot of the line in which the unit is on time."""
+    order: str | None = None
+    """The id of its order."""
+    earliest_slot: int | None = None
+    latest_slot: int | None = None
+    """Hard limits on its slot. Equal ones pin it."""
+    after: Set[str] = frozenset()
+    """Orders whose units in the same problem all come before this one."""
 
     def __post_init__(self) -> None:
-        if isinstance(self.options, str):
-            raise TypeError(f"options of {self.variant!r} must be a set of names, not one text")
-        object.__setattr__(self, "options", frozenset(self.options))
+        for name in ("options", "after"):
+            if isinstance(names := getattr(self, name), str):
+                raise TypeError(f"{name} of {self.variant!r} must be a set of names, not one text")
+            object.__setattr__(self, name, frozenset(names))
+
+    @property
+    def has_placement(self) -> bool:
+        return self.earliest_slot is not None or self.latest_slot is not None or bool(self.after)
+
+    def number(self, attribute: str) -> float:
+        return float(self.attributes[attribute])
 
 
 @dataclass(frozen=True)

@@ -14,9 +14,9 @@ from daemon.messages.outgoing import (
     SoftViolations,
 )
 from solver import Conflict, Problem, Solution
+from solver.explain.idle import idle_causes
+from solver.explain.load import rule_loads
 from solver.problem import Slots
-from solver.reasons.idle import idle_causes
-from solver.reasons.load import rule_loads
 
 
 def slot_of(number: int, order: Order | None, unit: int | None = None) -> Slot:

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Integers
-from solver.general.catalogue import Catalogue, Score, Term
 from solver.general.kernels.annealing import Record, anneal
 from solver.general.kernels.levelling import level_table
 from solver.general.kernels.pricing import priced
-from solver.rules.primitives import Automaton, Deadlines, Windows
+from solver.instance import Instance, Score, Term
+from solver.rules.primitives import Automaton, SlotWindows, Windows
 
 STEPS_PER_WORK = 2e8
 """The kernels count their steps. About this many take one core a second."""
@@ -28,11 +28,11 @@ class Climate(NamedTuple):
 
 class Annealer:
     def __init__(
-        self, catalogue: Catalogue, terms: Sequence[Term], line: Integers, seed: Sequence[int]
+        self, instance: Instance, terms: Sequence[Term], line: Integers, seed: Sequence[int]
     ) -> None:
         self._terms = terms
-        self._state = priced(terms, catalogue.level_count, len(catalogue.models), line)
-        self._levelling = level_table(catalogue, len(line))
+        self._state = priced(terms, instance.tier_count, len(instance.classes), line)
+        self._levelling = level_table(instance, len(line))
         self._dice = np.random.SeedSequence(seed).generate_state(1, np.uint64).astype(np.uint64)
         self.moves = 0
         self.restart(line, 1)
@@ -41,7 +41,7 @@ class Annealer:
         """Go on from `line`, forget the best one, and heed only so many levels."""
         self._state.line[:] = line
         self._record = Record(line.astype(np.int64), np.full(level_count + 1, np.inf))
-        terms = [term for term in self._terms if term.level < level_count]
+        terms = [term for term in self._terms if term.tier < level_count]
         self._kins = _kins(terms, self._levelling.chains)
 
     def run(self, climate: Climate, work: float) -> float:
@@ -91,9 +91,9 @@ def _kins(terms: Sequence[Term], chains: Integers) -> Integers:
         match term.primitive:
             case Windows(selected=selected):
                 column = selected.astype(np.int64)
-            case Automaton(letters=column) | Deadlines(due=column):
+            case Automaton(letters=column) | SlotWindows(latest=column):
                 pass
-        columns.setdefault(term.level, []).append(column)
+        columns.setdefault(term.tier, []).append(column)
     ways = [[term.primitive.letters] for term in terms if isinstance(term.primitive, Automaton)]
     ways += columns.values()
     ways.append([column for own in columns.values() for column in own] or [chains])

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from solver.arrays import Integers
 from solver.budget import Budget
 from solver.general.annealer import Annealer, Climate
-from solver.general.catalogue import Catalogue, Term
+from solver.instance import Instance, Term
 
 _LONGEST_TURN = 0.025
 _TURNS_AT_LEAST = 24
@@ -28,12 +28,12 @@ class Workshop:
 
 class Crew:
     def __init__(
-        self, workshop: Workshop, catalogue: Catalogue, terms: Sequence[Term], line: Integers
+        self, workshop: Workshop, instance: Instance, terms: Sequence[Term], line: Integers
     ) -> None:
         self._workshop, self._budget = workshop, workshop.budget
         workshop.crews += 1
         self.annealers = [
-            Annealer(catalogue, terms, line, (abs(self._budget.seed), workshop.crews, number))
+            Annealer(instance, terms, line, (abs(self._budget.seed), workshop.crews, number))
             for number in range(self._budget.threads)
         ]
         self._budget.charge(1e-3 + 1e-7 * len(line) * len(terms))

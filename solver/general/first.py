@@ -5,14 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from solver.arrays import Integers
+from solver.bounds.counting import MOST_IDLE_SLOTS, count
 from solver.budget import Budget
-from solver.general.catalogue import HARD, Catalogue
-from solver.general.counting import MOST_IDLE_SLOTS, count
+from solver.explain.conflict import proven_block, unproven_block
+from solver.explain.load import rule_loads
 from solver.general.greedy import greedy_line, packed_line
-from solver.general.incumbent import Incumbent
+from solver.incumbent import Incumbent, Progress
+from solver.instance import HARD, Instance
 from solver.problem import Problem
-from solver.reasons.conflict import proven_block, unproven_block
-from solver.reasons.load import rule_loads
 from solver.solution import Solution
 
 _WORK_ON_REASONS = 0.3
@@ -21,19 +21,19 @@ _WORK_ON_REASONS = 0.3
 def first_sequence(problem: Problem) -> Solution:
     """Hard maximums alone never make it raise BlockedError; minimums and due slots can."""
     incumbent = start(problem, Budget(_WORK_ON_REASONS, counts_work=True))
-    if incumbent.line is None:
-        incumbent.offer(packed_line(incumbent.catalogue))
-    if incumbent.line is None:
+    if incumbent.sequence is None:
+        incumbent.offer(packed_line(incumbent.instance))
+    if incumbent.sequence is None:
         hard = [rule for rule in problem.rules if rule.hard]
         raise unproven_block(problem, incumbent.broken or hard, "one greedy pass was not enough")
     return incumbent.solution()
 
 
-def start(problem: Problem, budget: Budget) -> Incumbent:
+def start(problem: Problem, budget: Budget, on_progress: Progress | None = None) -> Incumbent:
     """The bound from counting, and the greedy line if it is valid."""
-    catalogue = Catalogue(problem)
+    instance = Instance(problem)
     counted = count(
-        Catalogue(replace(problem, rules=[r for r in problem.rules if r.hard]), levelled=False)
+        Instance(replace(problem, rules=[r for r in problem.rules if r.hard]), levelled=False)
     )
     if counted.refutation:
         raise proven_block(problem, counted.refutation, reasons_budget(budget))
@@ -42,8 +42,8 @@ def start(problem: Problem, budget: Budget) -> Incumbent:
         hard = [rule for rule in problem.rules if rule.hard]
         rules = [rule for rule in hard if rule.name in overloaded] or hard
         raise unproven_block(problem, rules, f"it would take over {MOST_IDLE_SLOTS} idle slots")
-    incumbent = Incumbent(catalogue, counted.fewest_slots, budget)
-    if (line := _greedy(catalogue, counted.fewest_slots)) is not None:
+    incumbent = Incumbent(instance, counted.fewest_slots, budget.portion(budget.left), on_progress)
+    if (line := _greedy(instance, counted.fewest_slots)) is not None:
         incumbent.offer(line)
     return incumbent
 
@@ -53,21 +53,21 @@ def reasons_budget(budget: Budget) -> Budget:
     return Budget(min(max(budget.left, 0.25), 2.0), counts_work=budget.counts_work)
 
 
-def _greedy(catalogue: Catalogue, pace: int) -> Integers | None:
-    problem = catalogue.problem
+def _greedy(instance: Instance, pace: int) -> Integers | None:
+    problem = instance.problem
     longest = problem.unit_count + MOST_IDLE_SLOTS
-    rules = [rule for rule in problem.rules if catalogue.level_of(rule) <= HARD + 1]
+    rules = [rule for rule in problem.rules if instance.tier_of(rule) <= HARD + 1]
     slot_count = pace
     while True:
-        terms = catalogue.terms(slot_count, rules)
-        line = greedy_line(catalogue, terms, slot_count, pace, may_idle=problem.allow_idle)
-        if (line != catalogue.idle).sum() == problem.unit_count:
+        terms = instance.terms(slot_count, rules)
+        line = greedy_line(instance, terms, slot_count, pace, may_idle=problem.allow_idle)
+        if (line != instance.idle).sum() == problem.unit_count:
             return line
         early = (term for term in terms if term.rule and not term.rule.judges_whole_horizon)
-        if any(term.level == HARD and term.primitive.cost(line) for term in early):
+        if any(term.tier == HARD and term.primitive.cost(line) for term in early):
             return None
         # Waiting helps only until every window has emptied and every range has passed.
-        waited = len(line) - 1 - max(np.flatnonzero(line != catalogue.idle), default=-1)
+        waited = len(line) - 1 - max(np.flatnonzero(line != instance.idle), default=-1)
         patience = max(rule.longest_wait(problem.first_slot) for rule in rules if rule.hard)
         if slot_count == longest or waited > patience:
             return None

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from solver.arrays import Flags, Integers
-from solver.general.catalogue import HARD, Catalogue, Term
+from solver.instance import HARD, Instance, Term
 from solver.rules.changeover import Changeover
-from solver.rules.primitives import UNGATED, Automaton, Deadlines, Windows
+from solver.rules.primitives import UNGATED, Automaton, SlotWindows, Windows
 from solver.rules.run import Run
 
 _FORBIDDEN, _IDLE, _NEEDED = 1000.0, 0.5, -1.0
@@ -55,7 +55,7 @@ class _Watch:
 
 
 def greedy_line(
-    catalogue: Catalogue, terms: Sequence[Term], slot_count: int, pace: int, *, may_idle: bool
+    instance: Instance, terms: Sequence[Term], slot_count: int, pace: int, *, may_idle: bool
 ) -> Integers:
     """Fill at most `slot_count` slots, aiming to be done after `pace`. Units may be left over.
 
@@ -63,22 +63,22 @@ def greedy_line(
     """
     opening: dict[int, list[Windows]] = {}
     for term in terms:
-        if term.level == HARD and term.rule and isinstance(term.primitive, Windows):
+        if term.tier == HARD and term.rule and isinstance(term.primitive, Windows):
             opening.setdefault(int(term.primitive.starts[0]), []).append(term.primitive)
-    left = catalogue.quantities.copy()
+    left = instance.quantities.copy()
     watches: list[_Watch] = []
     selected = np.empty((0, len(left)))
     machines = [
-        (term.primitive, _FORBIDDEN if term.level == HARD else 0.0)
+        (term.primitive, _FORBIDDEN if term.tier == HARD else 0.0)
         for term in terms
-        if isinstance(term.primitive, Automaton) and term.level <= HARD + 1
+        if isinstance(term.primitive, Automaton) and term.tier <= HARD + 1
     ]
     states = [0] * len(machines)
     allowances = [machine.allowance for machine, _ in machines]
     batch_limits = _batch_limits(terms)
     due = _latest_starts(terms, left, pace)
-    ideals = np.r_[catalogue.ideals(pace), 0]
-    next_units = catalogue.first_units[catalogue.chains]
+    ideals = np.r_[instance.ideals(pace), 0]
+    next_units = instance.first_units[instance.chains]
     units_left, line = int(left.sum()), list[int]()
     for slot in range(slot_count):
         if not units_left:
@@ -88,7 +88,7 @@ def greedy_line(
             watches = [watch for watch in watches if slot < watch.closes]
             selected = np.array([watch.windows.selected for watch in watches], dtype=float)
             selected = selected.reshape(len(watches), len(left))
-        ideal = ideals[next_units] - left / (catalogue.quantities + 1.0) / 1000
+        ideal = ideals[next_units] - left / (instance.quantities + 1.0) / 1000
         costs = np.where(due <= slot + 1, (due - slot - 2) * _DUE, ideal)
         slots_left = max(pace - slot, units_left)
         wishes = np.array([watch.wish(slot, slots_left) for watch in watches]).reshape(-1, 2)
@@ -113,28 +113,28 @@ def greedy_line(
         for watch in watches:
             if watch.windows.selected[model]:
                 watch.place(slot)
-        if model != catalogue.idle:
+        if model != instance.idle:
             left[model] -= 1
             units_left -= 1
-            next_units += catalogue.chains == catalogue.chains[model]
+            next_units += instance.chains == instance.chains[model]
     return np.array(line, dtype=np.int64)
 
 
-def packed_line(catalogue: Catalogue) -> Integers:
+def packed_line(instance: Instance) -> Integers:
     """All units with no idle slot, valid or not."""
-    unit_count = catalogue.problem.unit_count
-    terms = catalogue.hard_terms(unit_count)
-    return greedy_line(catalogue, terms, unit_count, unit_count, may_idle=False)
+    unit_count = instance.problem.unit_count
+    terms = instance.hard_terms(unit_count)
+    return greedy_line(instance, terms, unit_count, unit_count, may_idle=False)
 
 
 def _batch_limits(terms: Sequence[Term]) -> list[tuple[Integers, int]]:
     """Each model's sort and the longest run, for the hard limits that full batches will meet."""
-    if not any(isinstance(term.rule, Changeover) and term.level == HARD + 1 for term in terms):
+    if not any(isinstance(term.rule, Changeover) and term.tier == HARD + 1 for term in terms):
         return []
     return [
         (term.primitive.letters, term.rule.at_most)
         for term in terms
-        if term.level == HARD and isinstance(term.primitive, Automaton)
+        if term.tier == HARD and isinstance(term.primitive, Automaton)
         if isinstance(term.rule, Run) and term.rule.at_most
     ]
 
@@ -150,8 +150,8 @@ def _latest_starts(terms: Sequence[Term], quantities: Integers, pace: int) -> In
     """For each model, the slot from which it has to go first so that all that is due is on time."""
     due = np.full(len(quantities), 2**30)
     for term in terms:
-        if isinstance(term.primitive, Deadlines):
-            due = np.minimum(due, np.maximum(term.primitive.due, -1))
+        if isinstance(term.primitive, SlotWindows):
+            due = np.minimum(due, np.maximum(term.primitive.latest, -1))
     order = np.argsort(due, kind="stable")
     # Twice the slots that they take, since other rules keep them apart.
     starts = np.empty_like(due)

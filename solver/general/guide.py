@@ -5,15 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from solver.arrays import Integers
-from solver.general.catalogue import Catalogue
-from solver.general.counting import MOST_IDLE_SLOTS
+from solver.bounds.counting import MOST_IDLE_SLOTS
+from solver.column_generation.greedy import complete
+from solver.column_generation.mix import Mix, mix_of
+from solver.column_generation.record import Record
+from solver.column_generation.search import improve
 from solver.general.crew import Workshop
-from solver.general.incumbent import Incumbent
 from solver.general.shortening import mend, resized
-from solver.level.greedy import complete
-from solver.level.mix import Mix, mix_of
-from solver.level.record import Record
-from solver.level.search import improve
+from solver.incumbent import Incumbent
+from solver.instance import Instance
 from solver.problem import Problem, VariantKey
 from solver.rules.base import Rule
 from solver.rules.ratio import Ratio
@@ -29,18 +29,18 @@ _SHARE_FOR_MENDING = 0.1
 
 def follow_guide(workshop: Workshop, incumbent: Incumbent) -> Integers | None:
     """Offer the guide's line, mended. Returns it even if it is not valid yet."""
-    catalogue, budget = incumbent.catalogue, workshop.budget
-    variants = _units_by_variant(catalogue.problem)
-    usable = [rule for rule in catalogue.problem.rules if _can_guide(rule, catalogue, variants)]
+    instance, budget = incumbent.instance, workshop.budget
+    variants = _units_by_variant(instance.problem)
+    usable = [rule for rule in instance.problem.rules if _can_guide(rule, instance, variants)]
     hard = [rule for rule in usable if rule.hard]
-    soft = [rule for rule in catalogue.problem.rules if not rule.hard]
-    fit = not any(incumbent.floors(incumbent.fewest_slots))
+    soft = [rule for rule in instance.problem.rules if not rule.hard]
+    fit = not any(incumbent.tier_bounds(incumbent.fewest_slots))
     attempts = [(hard, _SHARE_BEFORE_OTHER_AIMS if len(soft) > len(usable) - len(hard) else _SHARE)]
     if soft and fit and all(rule in usable for rule in soft):
         attempts.insert(0, (usable, _SHARE * 0.8))
     line = None
     for rules, share in attempts:
-        mix = _plain_mix(catalogue.problem, variants, rules) if rules else None
+        mix = _plain_mix(instance.problem, variants, rules) if rules else None
         if mix is None or budget.exhausted:
             continue
         line, suffices = _follow(workshop, incumbent, variants, rules, mix, share)
@@ -58,7 +58,7 @@ def _follow(
     share: float,
 ) -> tuple[Integers, bool]:
     """The mended line, and whether the guide got by with the fewest slots."""
-    catalogue, budget, problem = incumbent.catalogue, workshop.budget, incumbent.catalogue.problem
+    instance, budget, problem = incumbent.instance, workshop.budget, incumbent.instance.problem
     start, only_hard = complete(mix), all(rule.hard for rule in rules)
     for _ in range(2):
         portion = budget.portion(budget.left * share)
@@ -70,19 +70,20 @@ def _follow(
             incumbent.fewest_slots = max(incumbent.fewest_slots, fewest)
             incumbent.raise_level_bound(len(solution.slots), solution.lower_bound)
         waiting = [iter(units) for units in variants]
-        line = catalogue.line([None if v is None else next(waiting[v]) for v in solution.slots])
+        line = instance.sequence([None if v is None else next(waiting[v]) for v in solution.slots])
         suffices = len(line) <= incumbent.fewest_slots
         if not problem.allow_idle:
-            line = resized(line, catalogue.idle, problem.unit_count)
+            line = resized(line, instance.idle, problem.unit_count)
         elif suffices or not only_hard:
-            line = resized(line, catalogue.idle, incumbent.fewest_slots)
+            line = resized(line, instance.idle, incumbent.fewest_slots)
         unmended = line
-        line = mend(workshop, catalogue, line, budget.left * _SHARE_FOR_MENDING)
-        incumbent.offer(line)
+        line = mend(workshop, instance, line, budget.left * _SHARE_FOR_MENDING)
         # Where the guide's own line is the best one, more time serves it better than annealing.
-        leads = incumbent.line is line and np.array_equal(line, unmended)
+        leads = incumbent.offer(line) and np.array_equal(line, unmended)
         leads = leads and len(line) == len(solution.slots) and not any(incumbent.score[:-1])
-        is_short = incumbent.line is not None and len(incumbent.line) <= incumbent.fewest_slots
+        is_short = (
+            incumbent.sequence is not None and len(incumbent.sequence) <= incumbent.fewest_slots
+        )
         lacked_time = share < _SHARE and not (suffices or is_short) and only_hard
         if not (leads or lacked_time) or solution.status == "optimal" or budget.exhausted:
             break
@@ -102,11 +103,11 @@ def _units_by_variant(problem: Problem) -> list[list[int]]:
     return [[index for *_, index in sorted(units)] for units in variants.values()]
 
 
-def _can_guide(rule: Rule, catalogue: Catalogue, variants: list[list[int]]) -> bool:
+def _can_guide(rule: Rule, instance: Instance, variants: list[list[int]]) -> bool:
     if rule.nearest_ratio() is None:
         return False
-    selected = catalogue.horizon(0).selected(rule.units)
-    return all(len(set(selected[catalogue.line(units)])) == 1 for units in variants)
+    selected = instance.horizon(0).selected(rule.units)
+    return all(len(set(selected[instance.sequence(units)])) == 1 for units in variants)
 
 
 def _plain_mix(problem: Problem, variants: list[list[int]], rules: Sequence[Rule]) -> Mix | None:

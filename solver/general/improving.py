@@ -3,11 +3,11 @@
 import numpy as np
 
 from solver.general.annealer import Annealer, Climate
-from solver.general.catalogue import Term
 from solver.general.crew import Crew, Schedule, Workshop, cooling, gently
-from solver.general.incumbent import Incumbent
 from solver.general.kernels.annealing import LOCKED
 from solver.general.splicing import splice
+from solver.incumbent import Incumbent
+from solver.instance import Term
 from solver.rules.primitives import Automaton
 
 _SHARE_OF_A_LEVEL, _SHARE_OF_THE_LAST_LEVEL = 0.6, 0.8
@@ -25,27 +25,27 @@ _LEVEL_HOT, _LEVEL_COLD = 1.5, 0.06
 class Improver:
     def __init__(self, workshop: Workshop, incumbent: Incumbent) -> None:
         self._incumbent, self._budget = incumbent, workshop.budget
-        self._slot_count = len(incumbent.valid_line)
-        self._terms = incumbent.terms(self._slot_count)
-        self._floors = incumbent.floors(self._slot_count)
-        self._crew = Crew(workshop, incumbent.catalogue, self._terms, incumbent.valid_line)
+        self._slot_count = len(incumbent.valid_sequence)
+        self._terms = incumbent.instance.terms(self._slot_count)
+        self._floors = incumbent.tier_bounds(self._slot_count)
+        self._crew = Crew(workshop, incumbent.instance, self._terms, incumbent.valid_sequence)
 
     def run(self) -> None:
         incumbent, budget = self._incumbent, self._budget
-        last = incumbent.catalogue.level_count - 1
+        last = incumbent.instance.tier_count - 1
         for level in range(1, last + 1):
             share = _SHARE_OF_THE_LAST_LEVEL if level == last else _SHARE_OF_A_LEVEL
             self._lower(level, budget.spent + budget.left * share)
         for number, share in enumerate(_LEVELLING_PASSES):
-            if incumbent.is_level or budget.exhausted:
+            if incumbent.is_even or budget.exhausted:
                 return
-            before = incumbent.valid_line
+            before = incumbent.valid_sequence
             self._pass(self._levelling(number), last + 1, budget.left * share)
             for line in (before, *(annealer.line for annealer in self._crew.annealers)):
                 splice(incumbent, line, budget)
 
     def _lower(self, level: int, until: float) -> None:
-        step = _step_cost([term for term in self._terms if term.level == level])
+        step = _step_cost([term for term in self._terms if term.tier == level])
         locked = [LOCKED] * level
 
         def gentle(number: int, annealer: Annealer, progress: float) -> Climate:
@@ -57,7 +57,7 @@ class Improver:
             return Climate([*locked, cooling(hot, _COLD, progress) / step])
 
         aim = (*self._incumbent.score[:level], self._floors[level])
-        has_lower_level = level + 1 < self._incumbent.catalogue.level_count
+        has_lower_level = level + 1 < self._incumbent.instance.tier_count
         gained = True
         for schedule, share in [(gentle, _GENTLE_PASS), *((free, each) for each in _FREE_PASSES)]:
             before = self._incumbent.score[level]
@@ -76,7 +76,7 @@ class Improver:
 
         def schedule(number: int, annealer: Annealer, progress: float) -> Climate:
             cost = min(incumbent.score[-1], annealer.best_score[-1])
-            scale = 1 + cost / incumbent.catalogue.problem.unit_count
+            scale = 1 + cost / incumbent.instance.problem.unit_count
             weight = 1 / (scale * cooling(_LEVEL_HOT, _LEVEL_COLD, progress))
             # A line that the soft rules have scrambled has a long way to go, and needs no detours.
             if (number + pass_number) % 2 or not annealer.is_priced or scale > self._slot_count:
@@ -92,7 +92,7 @@ class Improver:
     ) -> None:
         """Anneal from the incumbent, until the time is up or the first levels reach `aim`."""
         incumbent, crew = self._incumbent, self._crew
-        crew.restart(incumbent.valid_line, level_count)
+        crew.restart(incumbent.valid_sequence, level_count)
         offered = None
         for leader in crew.turns(schedule, allowance):
             if aim and leader.best_score[: len(aim)] <= aim:

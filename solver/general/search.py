@@ -4,19 +4,19 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
+from solver.bounds.enumeration import enumerate_sequences
 from solver.budget import Budget
-from solver.general.catalogue import HARD, Catalogue
+from solver.column_generation.linear_bound import raise_linear_bound
+from solver.explain.conflict import fewest_rules, proven_block, refute, unproven_block
 from solver.general.crew import Workshop
-from solver.general.exhaustive import enumerate_lines
 from solver.general.first import reasons_budget, start
 from solver.general.greedy import packed_line
 from solver.general.guide import follow_guide
 from solver.general.improving import Improver
-from solver.general.incumbent import Incumbent
-from solver.general.linear import raise_linear_bound
 from solver.general.shortening import find_valid, mend, resized, shorten
+from solver.incumbent import Incumbent
+from solver.instance import HARD, Instance
 from solver.problem import Problem
-from solver.reasons.conflict import fewest_rules, proven_block, refute, unproven_block
 from solver.rules.base import Rule
 from solver.solution import BlockedError, Solution
 from solver.unit import Demand, Unit
@@ -38,9 +38,7 @@ def search(
 def search_counting_moves(
     problem: Problem, budget: Budget, on_progress: Callable[[Solution], None] | None = None
 ) -> tuple[Solution, int]:
-    incumbent = start(problem, budget)
-    incumbent.on_progress = on_progress
-    incumbent.report()
+    incumbent = start(problem, budget, on_progress)
     with ThreadPoolExecutor(budget.threads) as pool:
         workshop = Workshop(budget, pool)
         if not incumbent.optimal and problem.unit_count <= _FEW_UNITS:
@@ -54,20 +52,20 @@ def search_counting_moves(
 
 
 def warm_up() -> None:
-    catalogue = Catalogue(Problem([Demand(Unit("one")), Demand(Unit("other"))]))
+    instance = Instance(Problem([Demand(Unit("one")), Demand(Unit("other"))]))
     with ThreadPoolExecutor(1) as pool:
-        mend(Workshop(Budget(1, counts_work=True), pool), catalogue, packed_line(catalogue), 1e-3)
+        mend(Workshop(Budget(1, counts_work=True), pool), instance, packed_line(instance), 1e-3)
 
 
 def _enumerate(incumbent: Incumbent, budget: Budget) -> None:
-    problem = incumbent.catalogue.problem
+    problem = incumbent.instance.problem
     most_idle = None if problem.allow_idle else 0
-    known = incumbent.line
+    known = incumbent.sequence
     if known is not None:
         most_idle = len(known) - problem.unit_count
-    found = enumerate_lines(incumbent.catalogue, most_idle, budget, cells=_CELLS)
+    found = enumerate_sequences(incumbent.instance, most_idle, budget, cells=_CELLS)
     if found.best is not None:
-        incumbent.settle(found.best)
+        incumbent.take_optimum(found.best)
     elif found.refuted:
         raise proven_block(problem, "every order of the units fails", reasons_budget(budget))
     else:
@@ -75,16 +73,16 @@ def _enumerate(incumbent: Incumbent, budget: Budget) -> None:
 
 
 def _anneal(workshop: Workshop, incumbent: Incumbent) -> None:
-    budget, problem = workshop.budget, incumbent.catalogue.problem
-    if incumbent.line is None and (refutation := refute(problem, budget)):
+    budget, problem = workshop.budget, incumbent.instance.problem
+    if incumbent.sequence is None and (refutation := refute(problem, budget)):
         raise proven_block(problem, refutation, reasons_budget(budget))
     guide = follow_guide(workshop, incumbent)
     if incumbent.fewest_slots > problem.unit_count and not problem.allow_idle:
         refutation = f"the units need at least {incumbent.fewest_slots} slots"
         raise proven_block(problem, refutation, reasons_budget(budget))
-    if incumbent.line is None:
+    if incumbent.sequence is None:
         find_valid(workshop, incumbent, guide, budget.spent + budget.left * _SHARE_FOR_VALID)
-    if incumbent.line is None:
+    if incumbent.sequence is None:
         raise _give_up(workshop, incumbent)
     shorten(workshop, incumbent, budget.spent + budget.left * _SHARE_FOR_IDLE)
     if not (budget.exhausted or incumbent.optimal):
@@ -95,15 +93,15 @@ def _anneal(workshop: Workshop, incumbent: Incumbent) -> None:
 
 def _give_up(workshop: Workshop, incumbent: Incumbent) -> BlockedError:
     """Name the rules that short searches cannot meet even without the others."""
-    problem, budget = incumbent.catalogue.problem, workshop.budget
+    problem, budget = incumbent.instance.problem, workshop.budget
     hard = [rule for rule in problem.rules if rule.hard]
     effort = budget.left / (len(hard) + 2)
 
     def still_fails(rules: Sequence[Rule]) -> bool:
-        catalogue = Catalogue(replace(problem, rules=rules), levelled=False)
-        line = resized(packed_line(catalogue), catalogue.idle, incumbent.fewest_slots)
-        line = mend(workshop, catalogue, line, effort)
-        return catalogue.score(catalogue.hard_terms(len(line)), line)[HARD] > 0
+        instance = Instance(replace(problem, rules=rules), levelled=False)
+        line = resized(packed_line(instance), instance.idle, incumbent.fewest_slots)
+        line = mend(workshop, instance, line, effort)
+        return instance.score(line, instance.hard_terms(len(line)))[HARD] > 0
 
     # Rules are dropped from the front, so those that were seen to break stay longest.
     hard.sort(key=lambda rule: rule in incumbent.broken)

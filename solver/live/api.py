@@ -25,7 +25,10 @@ def repair(
     previous: Slots,
     *,
     rush: Sequence[int] = (),
-    seconds: float = 1.2,
+    firm: int | None = None,
+    moves: int = 10,
+    seconds: float = 2.0,
+    longest: float | None = None,
     seed: int = 0,
     work_limit: float | None = None,
 ) -> Repair:
@@ -48,7 +51,9 @@ def plan_horizon(
     *,
     defer: bool = False,
     overdue: Sequence[int] = (),
+    required: Sequence[int] = (),
     priorities: Sequence[int] | None = None,
+    initial: Slots | None = None,
     seconds: float = 10.0,
     threads: int | None = None,
     seed: int = 0,
@@ -66,7 +71,9 @@ def plan_horizon(
     if size < 1:
         raise ValueError(f"size must be 1 or more, not {size}")
     budget = _budget(seconds, work_limit, threads or default_threads(), seed)
-    claims = Claims(overdue, priorities or [0] * len(backlog.demands)) if defer else None
+    claims = (
+        Claims([*required, *overdue], priorities or [0] * len(backlog.demands)) if defer else None
+    )
     return next_horizon(backlog, size, claims, budget, on_progress)
 
 

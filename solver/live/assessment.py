@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
+from solver.bounds.sorting import sorted_cost
 from solver.live.room import Room
 from solver.live.roster import Roster
 from solver.problem import Problem, Slots
 from solver.solution import Solution
-from solver.sorted_bound import sorted_cost
 from solver.verifier import level_cost
 
 

@@ -201,4 +201,4 @@ class Mender:
 def ending_on_a_unit(roster: Roster, slot_count: int) -> Windows:
     idle = np.array([model is None for model in roster.models])
     start, end, least, most, gate = np.array([[slot_count - 1, slot_count, 0, 0, UNGATED]]).T
-    return Windows(idle, start, end, least, most, gate)
+    return Windows(idle.astype(np.int64), start, end, least, most, gate)

@@ -12,7 +12,7 @@ from solver.live.room import Room
 from solver.live.roster import Roster
 from solver.live.settling import reassigned, settle
 from solver.problem import Problem, Slots
-from solver.rules.primitives import UNLIMITED, Deadlines, Primitive
+from solver.rules.primitives import UNLIMITED, Primitive, SlotWindows
 from solver.solution import Solution
 
 _SHARE_FOR_IDLE_SLOTS = 0.65
@@ -64,7 +64,7 @@ def _require_deadlines(mender: Mender, due_slots: dict[int, int]) -> None:
     due[roster.model_of_unit[list(due_slots)]] = list(due_slots.values())
 
     def terms(slot_count: int) -> list[Primitive]:
-        deadlines = [Deadlines(due, 0, slot_count)] if due_slots else []
+        deadlines = [SlotWindows(due * 0 - UNLIMITED, due, 0, slot_count)] if due_slots else []
         return [*roster.terms(roster.hard_rules, slot_count), *deadlines]
 
     mender.require(terms)

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from solver.arrays import Integers
-from solver.general.counting import MOST_IDLE_SLOTS
+from solver.bounds.counting import MOST_IDLE_SLOTS
 from solver.live.roster import Roster
 from solver.rules.base import Rule
 from solver.rules.primitives import UNGATED, Windows

@@ -54,7 +54,8 @@ class Roster:
         quantities[-1] = max(slot_count - quantities[:-1].sum(), 0)
         problem = self.problem
         horizon = Horizon(self.models, quantities, problem.earlier, problem.first_slot, slot_count)
-        return [term for rule in rules for term in rule.primitives(horizon)]
+        terms = (term for rule in rules for term in rule.primitives(horizon))
+        return [term for term in terms if not (problem.allow_shortage and term.is_minimum)]
 
     def line(self, slots: Slots) -> Integers:
         """Number each demand's units as they come. Those beyond its quantity become idle slots."""

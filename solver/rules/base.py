@@ -24,6 +24,8 @@ class Violation:
     amount: int
     """What it adds to the score of a soft rule's level."""
     cause: str
+    shortfall: bool = False
+    """Whether it is a minimum that is missed."""
 
 
 class RuleError(ValueError):
@@ -45,6 +47,8 @@ class Rule(ABC):
     """A rule with a range sees nothing outside it. These are the line's own slot numbers."""
     every: int | None = None
     """The range comes again after this many slots, as a shift does."""
+    weight: int = 1
+    """What each of a soft rule's violations counts among the rules of its priority."""
 
     def __post_init__(self) -> None:
         self.require(bool(self.name.strip()), "it needs a name")

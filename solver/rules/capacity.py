@@ -43,7 +43,7 @@ def implied(windows: Windows, sort: Flags) -> Windows | None:
         most = np.minimum(most, lengths - windows.least)
     if not ((least > 0) | (most < lengths)).any():
         return None
-    return replace(windows, selected=sort, starts=starts, least=least, most=most)
+    return replace(windows, weights=sort.astype(np.int64), starts=starts, least=least, most=most)
 
 
 def capacity(limits: Iterable[Windows | None], slot_count: int) -> Capacity | None:

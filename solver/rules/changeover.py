@@ -71,7 +71,7 @@ class Changeover(Rule):
             if self._shares_allowance:
                 allowance = max(allowance - self.cost_of(current, value), 0)
             current = current if value is None else value
-        values = list(map(self.trait, horizon.models))
+        values = list(map(self.trait, horizon.classes))
         letters = {value: letter for letter, value in enumerate(dict.fromkeys(values))}
         named = (value for value in letters if value is not None)
         states = {value: state for state, value in enumerate(dict.fromkeys([current, *named]))}

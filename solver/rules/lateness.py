@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.rules.base import LARGEST, Fault, Rule
-from solver.rules.primitives import UNLIMITED, Deadlines, Horizon, Primitive
+from solver.rules.primitives import UNLIMITED, Horizon, Primitive, SlotWindows
 from solver.rules.stretch import Stretch
 from solver.unit import Unit
 
@@ -39,6 +39,7 @@ class Lateness(Rule):
     def compile(self, stretch: Stretch, horizon: Horizon) -> Iterator[Primitive]:
         due = [
             UNLIMITED if slot is None else min(slot - horizon.first_slot, UNLIMITED)
-            for slot in map(self.trait, horizon.models)
+            for slot in map(self.trait, horizon.classes)
         ]
-        yield Deadlines(np.array(due), stretch.offset, stretch.offset + len(stretch))
+        earliest = np.full(len(due), -UNLIMITED)
+        yield SlotWindows(earliest, np.array(due), stretch.offset, stretch.offset + len(stretch))

@@ -1,9 +1,10 @@
-"""The three forms to which every kind of rule compiles.
+"""The forms to which every kind of rule compiles.
 
-Slots count from 0 at the start of the horizon here. A `line` gives each slot's model: an index
-into `Horizon.models`. Each `cost` takes one line, or many as the rows of a matrix.
+Slots count from 0 at the start of the horizon here. A sequence gives each slot's class: an index
+into `Horizon.classes`.
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
@@ -27,25 +28,49 @@ UNGATED = -1
 class Horizon:
     """What a rule is compiled for."""
 
-    models: Sequence[Unit | None]
+    classes: Sequence[Unit | None]
     """One unit for each set of interchangeable ones, and last None for the idle slot."""
     quantities: Integers
     earlier: Sequence[Unit | None]
     first_slot: int
     slot_count: int
+    asked_slots: int = 0
+    """Minimums are asked as if the horizon had at least so many slots."""
 
     def selected(self, selector: Selector) -> Flags:
-        return np.array([selector.matches(unit) for unit in self.models])
+        return np.array([selector.matches(unit) for unit in self.classes])
+
+
+@dataclass(frozen=True, kw_only=True)
+class Primitive(ABC):
+    is_minimum: bool = False
+    """Whether it asks for units, so that a shortage excuses it."""
+    scale: float = 1
+    """What 1 of its cost is in the rule's own measure."""
+
+    @property
+    def is_empty(self) -> bool:
+        return False
+
+    @property
+    @abstractmethod
+    def letters(self) -> Integers:
+        """By class. It cannot tell classes with the same letter apart."""
+
+    @abstractmethod
+    def cost(self, sequence: Integers) -> Integers:
+        """Of one sequence, or of each row of a matrix."""
 
 
 @dataclass(frozen=True)
-class Windows:
-    """Limits on the selected units in slots `starts[w]` up to, but without, `ends[w]`.
+class Windows(Primitive):
+    """Limits on the weight of the units in slots `starts[w]` up to, but without, `ends[w]`.
 
-    Each unit too many or too few costs 1. Neither `starts` nor `ends` ever falls.
+    Each 1 too much or too little costs 1. Neither `starts` nor `ends` ever falls.
     """
 
-    selected: Flags
+    weights: Integers
+    """By class; none is negative."""
     starts: Integers
     ends: Integers
     least: Integers
@@ -57,18 +82,18 @@ class Windows:
     def over(
         cls,
         stretch: Stretch,
-        selected: Flags,
+        weights: Flags | Integers,
         firsts: ArrayLike,
         lasts: ArrayLike,
         *,
-        held: Sequence[bool] = (),
+        held: Sequence[int] = (),
         least: ArrayLike = 0,
         most: ArrayLike = UNLIMITED,
         blamed_from: int | None = None,
     ) -> "Windows":
         """Windows given in the line's own slots, cut to a stretch.
 
-        `held` marks the selected ones among the stretch's earlier units, which use up the limits.
+        `held` has the weights of the stretch's earlier units, which use up the limits.
         """
         firsts, lasts, least, most = np.broadcast_arrays(np.atleast_1d(firsts), lasts, least, most)
         totals = np.cumsum([0, *reversed(held)])
@@ -81,10 +106,22 @@ class Windows:
             gates = np.maximum(starts, blamed_from - origin)
         # What the earlier slots put out of reach is not asked of the new ones.
         least = np.clip(least - used, 0, ends - starts)
-        return cls(selected, starts, ends, least, most - used, gates)
+        return cls(weights.astype(np.int64), starts, ends, least, most - used, gates)
 
-    def cost(self, line: Integers) -> Integers:
-        totals = np.insert(self.selected[line].cumsum(axis=-1), 0, 0, axis=-1)
+    @property
+    def selected(self) -> Flags:
+        return self.weights > 0
+
+    @property
+    def letters(self) -> Integers:
+        return self.weights
+
+    @property
+    def is_empty(self) -> bool:
+        return not len(self.starts)
+
+    def cost(self, sequence: Integers) -> Integers:
+        totals = np.insert(self.weights[sequence].cumsum(axis=-1), 0, 0, axis=-1)
         load = totals[..., self.ends] - totals[..., self.starts]
         excess = np.maximum(load - self.most, 0)
         blamed = totals[..., self.ends] - totals[..., self.gates]
@@ -93,14 +130,13 @@ class Windows:
 
 
 @dataclass(frozen=True)
-class Automaton:
+class Automaton(Primitive):
     """A machine that reads slots `start` up to `end` from state 0, and pays for its steps.
 
     It expresses whatever depends on neighbours: successions, changeovers and runs.
     """
 
-    letters: Integers
-    """The letter of each model."""
+    letter_of_class: Integers
     following: Integers
     costs: Integers
     """`following` and `costs` are indexed by state and letter."""
@@ -141,26 +177,64 @@ class Automaton:
             stretch.offset + len(stretch),
         )
 
-    def cost(self, line: Integers) -> Integers:
-        state = np.zeros(line.shape[:-1], np.int64)
+    @property
+    def letters(self) -> Integers:
+        return self.letter_of_class
+
+    def cost(self, sequence: Integers) -> Integers:
+        state = np.zeros(sequence.shape[:-1], np.int64)
         paid = np.zeros_like(state)
-        for letter in self.letters[line.T[self.start : self.end]]:
+        for letter in self.letters[sequence.T[self.start : self.end]]:
             paid += self.costs[state, letter]
             state = self.following[state, letter]
         return np.asarray(np.maximum(paid + self.closing_costs[state] - self.allowance, 0))
 
 
 @dataclass(frozen=True)
-class Deadlines:
-    """In slots `start` up to `end`, a unit costs 1 for each slot that it lies after its due one."""
+class Lag(Primitive):
+    """A worker who falls behind and catches up, in slots `start` up to `end`.
 
-    due: Integers
+    It is an automaton whose state is the lag, with steps that are computed and not looked up.
+    What does not fit into the `window` is the cost.
+    """
+
+    work: Integers
+    """By class."""
+    cycle: int
+    window: int
+    initial: int
     start: int
     end: int
 
-    def cost(self, line: Integers) -> Integers:
-        late = np.arange(self.start, self.end) - self.due[line[..., self.start : self.end]]
-        return np.asarray(np.maximum(late, 0).sum(axis=-1))
+    @property
+    def letters(self) -> Integers:
+        return self.work
+
+    def cost(self, sequence: Integers) -> Integers:
+        behind = np.full(sequence.shape[:-1], self.initial)
+        paid = np.zeros_like(behind)
+        for work in self.work[sequence.T[self.start : self.end]]:
+            paid += np.maximum(behind + work - self.window, 0)
+            behind = np.maximum(np.minimum(behind + work, self.window) - self.cycle, 0)
+        return paid
 
 
-Primitive = Windows | Automaton | Deadlines
+@dataclass(frozen=True)
+class SlotWindows(Primitive):
+    """In slots `start` up to `end`, a unit costs 1 for each slot that it is early or late."""
+
+    earliest: Integers
+    latest: Integers
+    """By class."""
+    start: int
+    end: int
+
+    @property
+    def letters(self) -> Integers:
+        pairs = np.array([self.earliest, self.latest])
+        return np.asarray(np.unique(pairs, axis=1, return_inverse=True)[1].ravel())
+
+    def cost(self, sequence: Integers) -> Integers:
+        slots, classes = np.arange(self.start, self.end), sequence[..., self.start : self.end]
+        early, late = self.earliest[classes] - slots, slots - self.latest[classes]
+        return np.asarray((np.maximum(early, 0) + np.maximum(late, 0)).sum(axis=-1))

@@ -88,7 +88,7 @@ class Run(Rule):
                 return
             most = None
 
-        sorts = [self.trait(unit) for unit in horizon.models]
+        sorts = [self.trait(unit) for unit in horizon.classes]
         supply: Counter[str | None] = Counter()
         for sort, quantity in zip(sorts, horizon.quantities.tolist(), strict=True):
             supply[sort] += quantity

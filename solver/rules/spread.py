@@ -56,7 +56,7 @@ class Spread(Rule):
                     yield slot, amount, f"{what} so far, where an even pace has {even:.1f}"
 
     def compile(self, stretch: Stretch, horizon: Horizon) -> Iterator[Primitive]:
-        sorts = list(map(self.trait, horizon.models))
+        sorts = list(map(self.trait, horizon.classes))
         passed = np.arange(1, len(stretch) + 1)
         for sort in dict.fromkeys(sort for sort in sorts if sort is not None):
             selected = np.array([other == sort for other in sorts])

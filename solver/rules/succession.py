@@ -47,4 +47,4 @@ class Succession(Rule):
             return bars_next, int(barred and is_selected)
 
         barred = bool(stretch.earlier) and self.not_after.matches(stretch.earlier[-1])
-        yield Automaton.explore(stretch, list(map(self.trait, horizon.models)), barred, step)
+        yield Automaton.explore(stretch, list(map(self.trait, horizon.classes)), barred, step)

@@ -8,19 +8,19 @@ import numpy as np
 from solver.arrays import Integers
 from solver.general.kernels.compiling import step
 from solver.general.kernels.move import Move, keeps_middle, source_of
-from solver.rules.primitives import Deadlines
+from solver.rules.primitives import SlotWindows
 
 
 class DeadlineTable(NamedTuple):
-    """One row for each Deadlines primitive."""
+    """One row for each SlotWindows primitive."""
 
     due: Integers
     spans: Integers
 
 
-def deadline_table(rows: Sequence[Deadlines], model_count: int) -> DeadlineTable:
+def deadline_table(rows: Sequence[SlotWindows], model_count: int) -> DeadlineTable:
     return DeadlineTable(
-        np.array([row.due for row in rows], np.int64).reshape(len(rows), model_count),
+        np.array([row.latest for row in rows], np.int64).reshape(len(rows), model_count),
         np.array([(row.start, row.end) for row in rows], np.int64).reshape(len(rows), 2),
     )
 

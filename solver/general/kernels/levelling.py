@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Floats, Integers
-from solver.general.catalogue import Catalogue
 from solver.general.kernels.compiling import step
 from solver.general.kernels.move import Move, is_swap, source_of
+from solver.instance import Instance
 
 
 class LevelTable(NamedTuple):
@@ -22,12 +22,12 @@ class LevelTable(NamedTuple):
     """Scratch: the next unit of each chain."""
 
 
-def level_table(catalogue: Catalogue, slot_count: int) -> LevelTable:
-    first_units = np.r_[catalogue.first_units, slot_count]
+def level_table(instance: Instance, slot_count: int) -> LevelTable:
+    first_units = np.r_[instance.first_units, slot_count]
     return LevelTable(
-        catalogue.chains,
+        instance.chains,
         first_units,
-        catalogue.ideals(slot_count),
+        instance.ideals(slot_count),
         np.zeros(slot_count, np.int64),
         np.zeros(slot_count, np.int64),
         np.zeros_like(first_units),

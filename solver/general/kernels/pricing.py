@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Integers
-from solver.general.catalogue import Term
 from solver.general.kernels.automata import (
     AutomatonTable,
     automaton_after,
@@ -26,7 +25,8 @@ from solver.general.kernels.windows import (
     windows_after,
     windows_before,
 )
-from solver.rules.primitives import Automaton, Deadlines, Windows
+from solver.instance import Term
+from solver.rules.primitives import Automaton, SlotWindows, Windows
 
 AUTOMATON, DEADLINES, WINDOWS = range(3)
 FORM, ROW, LEVEL, COST, TOUCHED = range(5)
@@ -52,11 +52,11 @@ def priced(terms: Sequence[Term], level_count: int, model_count: int, line: Inte
     """Tables for terms in the order of their levels. `price_line` fills them."""
     primitives = [term.primitive for term in terms]
     automata = [each for each in primitives if isinstance(each, Automaton)]
-    deadlines = [each for each in primitives if isinstance(each, Deadlines)]
+    deadlines = [each for each in primitives if isinstance(each, SlotWindows)]
     windows = [each for each in primitives if isinstance(each, Windows)]
     table = np.zeros((len(terms), 5), np.int64)
-    table[:, FORM] = [(Automaton, Deadlines, Windows).index(type(each)) for each in primitives]
-    table[:, LEVEL] = [term.level for term in terms]
+    table[:, FORM] = [(Automaton, SlotWindows, Windows).index(type(each)) for each in primitives]
+    table[:, LEVEL] = [term.tier for term in terms]
     for form in (AUTOMATON, DEADLINES, WINDOWS):
         own = table[:, FORM] == form
         table[own, ROW] = np.arange(own.sum())

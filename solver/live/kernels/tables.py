@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solver.arrays import Flags, Integers
-from solver.rules.primitives import UNGATED, Automaton, Deadlines, Primitive, Windows
+from solver.rules.primitives import UNGATED, Automaton, Primitive, SlotWindows, Windows
 
 Counts = NDArray[np.int32]
 
@@ -62,7 +62,7 @@ def tabulate(terms: Sequence[Primitive], model_of_unit: Integers, slot_count: in
     """`model_of_unit` ends with the idle slot's model."""
     groups = [term for term in terms if isinstance(term, Windows) and len(term.starts)]
     automata = [term for term in terms if isinstance(term, Automaton)]
-    deadlines = [term for term in terms if isinstance(term, Deadlines)]
+    deadlines = [term for term in terms if isinstance(term, SlotWindows)]
 
     def by_unit(rows: Sequence[Integers | Flags]) -> Integers:
         columns = [row[model_of_unit] for row in rows]
@@ -90,7 +90,7 @@ def tabulate(terms: Sequence[Primitive], model_of_unit: Integers, slot_count: in
         np.zeros((len(automata), slot_count + 1), np.int64),
         np.zeros((len(automata), slot_count + 1), np.int64),
         np.array([(term.start, term.end) for term in deadlines], np.int64).reshape(-1, 2),
-        by_unit([term.due for term in deadlines]),
+        by_unit([term.latest for term in deadlines]),
     )
 
 

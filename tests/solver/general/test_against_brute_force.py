@@ -2,11 +2,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from solver.bounds.tiers import tier_bounds
 from solver.budget import Budget
 from solver.general import search as general
-from solver.general.catalogue import Catalogue
 from solver.general.first import first_sequence
-from solver.general.floors import level_floors
+from solver.instance import Instance
 from solver.rules.kinds import KINDS
 from solver.solution import BlockedError
 from solver.verifier import level_cost, soft_scores, verify
@@ -77,8 +77,8 @@ def test_the_first_sequence_claims_nothing_untrue(kind, data):
 def test_no_valid_sequence_scores_below_the_floors(kind, data):
     problem = data.draw(problems(kind))
     if valid := shortest_valid(problem, 1):
-        catalogue, slot_count = Catalogue(problem), len(valid[0])
-        floors = level_floors(catalogue, catalogue.terms(slot_count), slot_count)[1:]
+        instance, slot_count = Instance(problem), len(valid[0])
+        floors = tier_bounds(instance, instance.terms(slot_count), slot_count)[1:]
         for slots in valid:
             scores = soft_scores(problem, slots).values()
             assert all(floor <= score for floor, score in zip(floors, scores, strict=True))

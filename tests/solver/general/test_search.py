@@ -162,7 +162,7 @@ def test_no_units_make_an_empty_optimal_sequence():
 
 
 def test_the_first_sequence_and_the_reasons_load_no_compiler():
-    imports = "import sys, solver.general.first, solver.reasons.idle"
+    imports = "import sys, solver.general.first, solver.explain.idle"
     code = f"{imports}; print({{'numba', 'scipy', 'highspy'}} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
 

@@ -1,0 +1,1 @@
+"""What no sequence can beat, found without a search."""

@@ -1,0 +1,1 @@
+"""Column generation, and the beam search that its duals lead."""

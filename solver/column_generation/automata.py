@@ -1,0 +1,160 @@
+"""Groups of ratio rules as automata that accept exactly the rule-abiding strings of patterns."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solver.arrays import Flags, Integers
+from solver.column_generation.mix import Mix
+
+_MOST_STATES_OF_A_RULE = 2000
+_MOST_WAITS_OF_A_RULE = 20_000
+_MOST_STATES_OVER_ALL_SLOTS = 20_000_000
+
+
+class Moves(NamedTuple):
+    """Transitions, listed state by state. Unsigned, so that kernels skip the wrap-around test."""
+
+    start: NDArray[np.uint32]
+    letter: NDArray[np.uint32]
+    target: NDArray[np.uint32]
+
+
+@dataclass(frozen=True, eq=False)
+class Automaton:
+    """Its letters are the patterns, as far as its own stations tell them apart."""
+
+    members: tuple[int, ...]
+    letter_of_pattern: Integers
+    next_state: Integers
+    """By state and letter; -1 where a rule forbids the letter."""
+    waits: Integers
+    """By state, laid out for all stations. Those of other stations are as short as can be."""
+    own_waits: Flags
+
+    @property
+    def state_count(self) -> int:
+        return len(self.next_state)
+
+    @property
+    def letter_count(self) -> int:
+        return int(self.next_state.shape[1])
+
+    @cached_property
+    def moves(self) -> Moves:
+        return moves_of(self.next_state)
+
+    @property
+    def size(self) -> int:
+        """In proportion to the time that one slot takes to price."""
+        return len(self.moves.target) + 8 * self.state_count
+
+    def state_with(self, waits: Integers) -> int:
+        return int((self.waits == waits)[:, self.own_waits].all(axis=1).argmax())
+
+    def states_within(self, longest: Integers) -> Flags:
+        return np.asarray((self.waits <= longest).all(axis=1))
+
+
+def moves_of(next_state: Integers) -> Moves:
+    states, letters = np.nonzero(next_state >= 0)
+    start = np.searchsorted(states, np.arange(len(next_state) + 1))
+    return Moves(
+        *(part.astype(np.uint32) for part in (start, letters, next_state[states, letters]))
+    )
+
+
+def group_stations(mix: Mix, size_limit: int) -> list[Automaton]:
+    """Multiply rules, fullest first, into automata of bounded size. Wide rules are left out."""
+    groups: list[Automaton] = []
+    left = fullest_first(mix)
+    while left or not groups:
+        groups.append(grow(mix, left, size_limit))
+        left = [station for station in left if station not in groups[-1].members]
+        size_limit = max(size_limit // 4, 200)
+    return groups
+
+
+def fullest_first(mix: Mix) -> list[int]:
+    """The stations whose rules are narrow enough for an automaton."""
+    stations = mix.stations
+    needed = stations.slots_needed(mix.first_waits, mix.counts)
+    most_states = min(_MOST_STATES_OF_A_RULE, _MOST_STATES_OVER_ALL_SLOTS // mix.fewest_slots)
+
+    def is_narrow(station: int) -> bool:
+        at_most = int(stations.at_most[station])
+        states = math.comb(stations.of[station], at_most)
+        return states <= most_states and states * at_most <= _MOST_WAITS_OF_A_RULE
+
+    return list(filter(is_narrow, np.argsort(-needed, kind="stable").tolist()))
+
+
+def grow(mix: Mix, candidates: Iterable[int], size_limit: int) -> Automaton:
+    """Take the first station, and each further one with which the size stays in the limit."""
+    shortest = np.array([rank for most in mix.stations.at_most for rank in range(most)], np.int64)
+    automaton = Automaton(
+        (),
+        np.zeros(len(mix.stations.uses), np.int64),
+        np.zeros((1, 1), np.int64),
+        shortest[np.newaxis],
+        np.zeros(len(shortest), np.bool_),
+    )
+    for station in candidates:
+        larger = _multiply(mix, automaton, station, size_limit // 9 if automaton.members else None)
+        if larger and (larger.size <= size_limit or not automaton.members):
+            automaton = larger
+    return automaton
+
+
+def _single_rule(of: int, first: tuple[int, ...]) -> tuple[Integers, Integers]:
+    """The waits of each state, and its successors without and with a use."""
+    number, states, successors = {first: 0}, [first], []
+    for waits in states:
+        passed = tuple(max(wait - 1, rank) for rank, wait in enumerate(waits))
+        used = (*(wait - 1 for wait in waits[1:]), of - 1)
+        for following in (passed,) if waits[0] else (passed, used):
+            if number.setdefault(following, len(states)) == len(states):
+                states.append(following)
+        successors.append((number[passed], -1 if waits[0] else number[used]))
+    return np.array(states, np.int64), np.array(successors, np.int64)
+
+
+def _multiply(mix: Mix, base: Automaton, station: int, most_states: int | None) -> Automaton | None:
+    """The reachable part of the product with one more rule. State 0 is the horizon's first."""
+    stations, own = mix.stations, mix.stations.own(station)
+    rule_waits, rule_next = _single_rule(
+        int(stations.of[station]), tuple(mix.first_waits[own].tolist())
+    )
+    letters, letter_of_pattern = np.unique(
+        2 * base.letter_of_pattern + stations.uses[:, station], return_inverse=True
+    )
+    base_next, rule_next = base.next_state[:, letters // 2], rule_next[:, letters % 2]
+
+    def successors(codes: Integers) -> Integers:
+        first, second = base_next[codes // len(rule_waits)], rule_next[codes % len(rule_waits)]
+        return np.where((first < 0) | (second < 0), -1, first * len(rule_waits) + second)
+
+    # The spare last entry is the one that a forbidden move, -1, looks up.
+    reached = np.zeros(base.state_count * len(rule_waits) + 1, np.bool_)
+    reached[-1] = True
+    frontier, state_count = np.zeros(1, np.int64), 0
+    while len(frontier):
+        reached[frontier] = True
+        state_count += len(frontier)
+        if most_states is not None and state_count > most_states:
+            return None
+        following = successors(frontier).ravel()
+        frontier = np.unique(following[~reached[following]])
+    codes = np.flatnonzero(reached[:-1])
+    following = successors(codes)
+    waits = base.waits[codes // len(rule_waits)]
+    waits[:, own] = rule_waits[codes % len(rule_waits)]
+    own_waits = base.own_waits.copy()
+    own_waits[own] = True
+    next_state = np.where(following < 0, -1, np.searchsorted(codes, following))
+    return Automaton((*base.members, station), letter_of_pattern, next_state, waits, own_waits)

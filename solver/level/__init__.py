@@ -1,1 +1,0 @@
-"""The search for lines whose rules are all hard at-most ratios."""

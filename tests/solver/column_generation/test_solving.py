@@ -1,0 +1,219 @@
+import math
+from dataclasses import replace
+from itertools import islice
+
+import numpy as np
+import pytest
+from scipy.optimize import linprog
+
+from solver import BlockedError, Demand, Problem, Unit, solve, verify
+from solver.api import greedy, search
+from solver.budget import Budget
+from solver.column_generation import automata, levelling, master
+from solver.column_generation.coupling import Coupling
+from solver.column_generation.descent import Descent
+from solver.column_generation.greedy import complete
+from solver.column_generation.mix import mix_of
+from solver.column_generation.record import Record
+from tests.solver.column_generation.brute import ratio
+
+RULES = [ratio("a", 1, 2), ratio("b", 2, 3), ratio("c", 1, 3), ratio("d", 2, 5), ratio("e", 1, 5)]
+
+
+def day(unit_count, load, seed, rules=RULES):
+    """Each unit draws each option so that its station is about `load` full."""
+    random = np.random.default_rng(seed)
+    demands = []
+    for _ in range(unit_count):
+        options = [rule.name for rule in rules if random.random() < load * rule.at_most / rule.of]
+        demands.append(Demand(Unit("+".join(options), set(options))))
+    return Problem(demands, rules)
+
+
+def paper_example():
+    """Drexl and Kimms (1999)."""
+    variants = {
+        "1": ("d", 4),
+        "2": ("ac", 1),
+        "3": ("ab", 2),
+        "4": ("abd", 2),
+        "5": ("c", 2),
+        "6": ("a", 3),
+    }
+    demands = [Demand(Unit(name, set(own)), count) for name, (own, count) in variants.items()]
+    return Problem(
+        demands, [ratio("a", 2, 3), ratio("b", 2, 4), ratio("c", 3, 5), ratio("d", 2, 6)]
+    )
+
+
+def converged_bound(problem):
+    horizon = mix_of(problem).horizon(problem.unit_count)
+    limits, budget = master.ratio_limits(horizon), Budget(100, counts_work=True)
+    return max(
+        master.linear_bounds(horizon.counts, horizon.ideal, horizon.slot_count, limits, budget)
+    )
+
+
+def test_the_example_of_the_paper_is_solved_with_a_proof():
+    solution = solve(paper_example(), work_limit=5)
+    assert (solution.status, round(solution.level_cost, 4)) == ("optimal", 24.3056)
+    assert converged_bound(paper_example()) == pytest.approx(24.3056, abs=1e-3)
+
+
+def test_column_generation_reaches_the_value_of_the_programme_with_all_arcs():
+    problem = day(50, 0.8, seed=1)
+    horizon = mix_of(problem).horizon(50)
+    slots, stations = np.arange(50), horizon.stations
+    uses = np.repeat(stations.uses[:-1], horizon.counts, axis=0)
+    back = slots[:, None] - slots
+    windows = [np.kron(uses[:, k], (back >= 0) & (back < of)) for k, of in enumerate(stations.of)]
+    whole = linprog(
+        np.square(slots - horizon.ideal[:, None]).ravel(),
+        A_ub=np.vstack(windows),
+        b_ub=np.repeat(stations.at_most, 50),
+        A_eq=np.vstack([np.kron(np.eye(50), np.ones(50)), np.kron(np.ones(50), np.eye(50))]),
+        b_eq=np.ones(100),
+    )
+    assert converged_bound(problem) == pytest.approx(whole.fun, rel=1e-5)
+
+
+def test_the_automata_lift_the_bound_above_the_linear_programme():
+    problem = day(80, 0.8, seed=1)
+    solution = solve(problem, work_limit=2)
+    assert solution.idle_slots == 0
+    assert solution.lower_bound > 1.02 * converged_bound(problem)
+
+
+def test_a_seed_and_a_work_limit_repeat_exactly():
+    first, second = (solve(day(150, 0.85, seed=2), work_limit=0.8, seed=7) for _ in range(2))
+    assert first.status == "feasible"
+    assert replace(first, seconds=0) == replace(second, seconds=0)
+
+
+def test_two_threads_report_only_valid_and_ever_better_results():
+    problem, reports = day(150, 0.85, seed=3), []
+    reports.append(solve(problem, seconds=1, threads=2, on_progress=reports.append))
+    assert [verify(problem, report) for report in reports] == [[]] * len(reports)
+    ranks = [(report.idle_slots, report.level_cost, -report.lower_bound) for report in reports]
+    assert ranks == sorted(ranks, reverse=True)
+
+
+def test_stations_that_clash_force_idle_slots_that_no_single_one_does():
+    # Around each of the ten "a" units with "b" lie slots that no other unit may take.
+    demands = [
+        Demand(Unit("both", {"a", "b"}), 10),
+        *(Demand(Unit(own, {own}), 10) for own in "ab"),
+    ]
+    problem = Problem(demands, [ratio("a", 1, 2), ratio("b", 1, 2)])
+    assert mix_of(problem).fewest_slots == 39
+    solution = solve(problem, work_limit=2)
+    assert (solution.idle_slots, solution.idle_lower_bound) == (10, 10)
+
+
+def test_rules_too_wide_for_an_automaton_are_kept_and_priced():
+    problem = day(
+        120, 0.9, seed=4, rules=[ratio("a", 16, 24), ratio("b", 10, 30), ratio("c", 1, 3)]
+    )
+    solution = solve(problem, work_limit=1.5)
+    assert verify(problem, solution) == []
+    assert solution.idle_slots == solution.idle_lower_bound
+    assert solution.lower_bound > 0.9 * solution.level_cost
+
+
+def test_without_any_time_the_answer_is_the_greedy_one():
+    problem = day(300, 1.1, seed=5)
+    solution = solve(problem, seconds=0)
+    assert verify(problem, solution) == []
+    assert solution.slots == greedy(problem).slots
+
+
+def test_a_start_is_never_made_worse():
+    problem = day(100, 0.9, seed=6)
+    start = solve(problem, work_limit=1)
+    assert start.level_cost != greedy(problem).level_cost
+    solution = search(problem, Budget(0), start=start.slots)
+    assert (solution.idle_slots, solution.level_cost) <= (start.idle_slots, start.level_cost)
+
+
+def test_equal_units_take_their_slots_in_the_order_of_their_demands():
+    problem = Problem(
+        [Demand(Unit("van"), 2), Demand(Unit("van", {"unread"})), Demand(Unit("van"))]
+    )
+    assert solve(problem).slots == (0, 0, 1, 2)
+
+
+def test_no_units_make_an_empty_sequence():
+    solution = solve(Problem([Demand(Unit("van"), 0)], RULES))
+    assert (solution.slots, solution.status) == ((), "optimal")
+
+
+def test_an_overload_blocks_where_no_slot_may_be_idle():
+    problem = Problem([Demand(Unit("van", {"a"}), 3), Demand(Unit("car"))], RULES, allow_idle=False)
+    with pytest.raises(BlockedError) as blocked:
+        solve(problem, work_limit=1)
+    assert (blocked.value.conflict.rules, blocked.value.conflict.proven) == (("a",), True)
+
+
+def test_an_error_in_the_progress_callback_ends_the_run():
+    def refuse(solution):
+        if solution.level_cost != greedy(problem).level_cost:
+            raise KeyError("callback")
+
+    problem = day(150, 0.85, seed=2)
+    with pytest.raises(KeyError, match="callback"):
+        solve(problem, seconds=3600, threads=2, on_progress=refuse)
+
+
+@pytest.mark.parametrize(
+    "limit", [{"seconds": -1}, {"seconds": math.nan}, {"work_limit": math.inf}, {"threads": 0}]
+)
+def test_a_meaningless_limit_is_named(limit):
+    with pytest.raises(ValueError, match=next(iter(limit))):
+        solve(paper_example(), **limit)
+
+
+def test_earlier_rounds_do_not_use_up_the_time_that_highs_is_given():
+    horizon = mix_of(paper_example()).horizon(14)
+    programme = master._Master(horizon.counts, horizon.ideal, 14, master.ratio_limits(horizon))
+    programme.add_arcs(np.repeat(range(14), 14), np.tile(range(14), 14))
+    budget = Budget(1000)
+    for _ in range(10):
+        used = programme._highs.getRunTime()
+        assert programme.solve(budget)
+    assert programme._highs.getOptions().time_limit - used >= budget.left
+
+
+@pytest.mark.parametrize(("at_most", "of", "quantity"), [(1, 1000, 25), (1999, 2000, 2100)])
+def test_a_rule_whose_automaton_would_fill_the_memory_gets_none(at_most, of, quantity):
+    problem = Problem([Demand(Unit("a", {"a"}), quantity)], [ratio("a", at_most, of)])
+    assert automata.fullest_first(mix_of(problem)) == []
+    assert verify(problem, solve(problem, work_limit=0.05)) == []
+
+
+def test_the_work_on_a_proof_ends_once_another_task_has_used_up_its_share():
+    mix, budget = mix_of(day(40, 0.6, seed=1)), Budget(1000, counts_work=True)
+    record = Record(mix, complete(mix), Budget(0))
+    coupling = Coupling(mix.stations, automata.group_stations(mix, 100))
+    descent = Descent(record, coupling, len(record.patterns), budget)
+    steps, stage_count = levelling.raise_bound(descent), None
+    # Cooling is over when a dozen steps bring no further stage.
+    while stage_count != len(descent.stages):
+        stage_count = len(descent.stages)
+        assert len(list(islice(steps, 12))) == 12
+    budget.charge(0.95 * budget.left)
+    assert len(list(islice(steps, 50))) <= 1
+
+
+def test_a_line_with_room_comes_close_to_its_best_within_the_first_bit_of_work():
+    problem, budget, costs = day(100, 0.6, seed=2), Budget(5, counts_work=True), []
+
+    def note(solution):
+        costs.append(solution.level_cost)
+        if budget.spent > 0.06:
+            costs.pop()
+            budget.stop()
+
+    search(problem, budget, note)
+    best = search(problem, Budget(2, counts_work=True))
+    assert costs[0] > 1.5 * best.level_cost
+    assert costs[-1] < 1.02 * best.level_cost

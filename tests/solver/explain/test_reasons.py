@@ -1,0 +1,115 @@
+from dataclasses import replace
+
+import pytest
+
+from solver.budget import Budget
+from solver.explain.idle import idle_causes
+from solver.explain.load import rule_loads
+from solver.general.first import first_sequence
+from solver.general.search import search
+from solver.problem import Problem
+from solver.rules.changeover import Changeover
+from solver.rules.count import Count
+from solver.rules.lateness import Lateness
+from solver.rules.ratio import Ratio
+from solver.rules.run import Run
+from solver.rules.succession import Succession
+from solver.solution import BlockedError
+from solver.unit import Demand
+from tests.support.rule_samples import RED, A, B, car, cars
+
+ROOF = Ratio(name="roof", units=A, at_most=1, of=3)
+TOW_BAR = Ratio(name="tow bar", units=B, at_most=3, of=4)
+
+
+def demands(**quantities):
+    return [Demand(car(text), quantity) for text, quantity in quantities.items()]
+
+
+def conflict_of(problem, work=0.2):
+    with pytest.raises(BlockedError) as raised:
+        search(problem, Budget(work, counts_work=True))
+    return raised.value.conflict
+
+
+def test_a_load_sets_the_demand_against_the_room_that_the_earlier_units_leave():
+    hybrid = Ratio(name="hybrid", units=B, at_least=1, of=4, priority=1)
+    roof, need = rule_loads(Problem(demands(a=4, b=2, x=4), [ROOF, hybrid], cars("a"), 2))
+    assert (roof.demand, roof.most, roof.fits) == (4, 3, False)
+    assert roof.text == "4 of the units; 10 slots have room for 3"
+    assert (need.demand, need.least, need.most, need.fits) == (2, 2, None, True)
+
+
+def test_the_load_of_a_changeover_rule_is_a_floor_that_heeds_the_hard_rules():
+    paint = Changeover(name="paint", by="color", priority=1)
+    problem = Problem(demands(ar=10, l=20), [paint])
+    floors = [
+        rule_loads(replace(problem, rules=[paint, *hard]))[0].floor
+        for hard in (
+            [],
+            [Run(name="batch", by="color", at_most=5)],
+            [Ratio(name="hybrid", units=A, at_least=1, of=5)],
+        )
+    ]
+    assert floors == [1, 5, 8]
+
+
+@pytest.mark.parametrize(
+    ("earlier", "floor"), [("", 1), ("w r", 1), ("r w", 2), ("w . x", 2), ("w" + " ." * 100, 1)]
+)
+def test_a_line_left_at_a_colour_that_no_unit_has_needs_one_change_more(earlier, floor):
+    paint = Changeover(name="paint", by="color", priority=1)
+    problem = Problem(demands(r=3, l=3), [paint], cars(earlier), 200)
+    assert rule_loads(problem)[0].floor == floor
+
+
+def test_idle_slots_name_the_station_its_demand_and_its_capacity():
+    problem = Problem(demands(a=3, b=1), [TOW_BAR, ROOF], first_slot=11)
+    (cause,) = idle_causes(problem, (0, 1, None, 0, None, None, 0))
+    assert (cause.rule, cause.demand, cause.capacity, cause.slots) == ("roof", 3, 2, (13, 15, 16))
+    assert cause.text == "roof is overloaded: 3 units need it, but 4 slots have room for 2"
+
+
+def test_an_idle_slot_between_two_colours_names_the_succession():
+    rule = Succession(name="no red twice", units=RED, not_after=RED)
+    problem = Problem(demands(r=2), [ROOF, rule])
+    assert [(each.rule, each.slots) for each in idle_causes(problem, (0, None, 0))] == [
+        ("no red twice", (2,))
+    ]
+
+
+def test_too_few_units_for_a_minimum_is_a_proven_conflict_of_that_rule_alone():
+    hybrid = Ratio(name="hybrid", units=B, at_least=1, of=10)
+    conflict = conflict_of(Problem(demands(a=20, b=3, x=77), [ROOF, hybrid, TOW_BAR]))
+    assert (conflict.rules, conflict.demands, conflict.proven) == (("hybrid",), (1,), True)
+    assert "need at least 10 units, but there are 3" in conflict.explanation
+
+
+def test_due_units_that_a_station_cannot_build_in_time_name_both_rules():
+    wanted = [Demand(car("x"), 50), Demand(car("a", due_slot=10), 5)]
+    conflict = conflict_of(Problem(wanted, [TOW_BAR, ROOF, Lateness(name="due")]))
+    assert (conflict.rules, conflict.demands, conflict.proven) == (("roof", "due"), (1,), True)
+    assert "5 units have to be built by slot 10, but only 4 fit" in conflict.explanation
+
+
+def test_a_unit_that_is_barred_for_good_blocks_at_once():
+    problem = Problem(demands(a=2, x=5), [Count(name="retired", units=A, at_most=0, from_slot=2)])
+    with pytest.raises(BlockedError, match="'retired': 2 units have to be built by slot 1"):
+        first_sequence(problem)
+
+
+def test_a_dead_end_at_the_seam_is_proven_however_long_the_horizon():
+    rules = [
+        TOW_BAR,
+        Ratio(name="hybrid", units=A, at_least=1, of=3),
+        Succession(name="not after red", units=A, not_after=RED),
+    ]
+    conflict = conflict_of(Problem(demands(a=200, b=100), rules, cars("x r"), 3))
+    assert (conflict.rules, conflict.proven) == (("hybrid", "not after red"), True)
+
+
+def test_a_search_that_gives_up_says_so_and_names_few_rules():
+    batches = Run(name="batches", by="color", at_least=4, at_most=4)
+    conflict = conflict_of(Problem(demands(r=41, l=40, b=9), [TOW_BAR, batches, ROOF]))
+    assert (conflict.rules, conflict.demands, conflict.proven) == (("batches",), (0, 1), False)
+    assert "gave up" in conflict.explanation
