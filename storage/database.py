@@ -10,7 +10,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Self
 
-from sqlalchemy import URL, Connection, exc
+from sqlalchemy import URL, Connection, StaticPool, create_engine, exc
 
 from storage.engines import LOCK_SECONDS, parse_url, postgresql_engine, sqlite_engine
 from storage.errors import DatabaseInUseError, DatabaseUnavailableError, StorageError
@@ -47,6 +47,16 @@ class Database:
             self.engine = postgresql_engine(parsed, self.owner)
         self._writer = threading.Lock()
         self._held = ExitStack()
+
+    @classmethod
+    def in_memory(cls) -> Self:
+        """An empty one for a single thread. It may hold a part of a line, so keys may dangle."""
+        database = cls(URL.create("sqlite", database=os.devnull))
+        database.name = "in memory"
+        database.engine = create_engine(
+            "sqlite://", poolclass=StaticPool, connect_args={"isolation_level": None}
+        )
+        return database
 
     def __enter__(self) -> Self:
         return self

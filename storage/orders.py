@@ -118,6 +118,15 @@ def named(connection: Connection, line: str, ids: Iterable[str]) -> dict[str, Or
     }
 
 
+def arrivals(connection: Connection, line: str, ids: Iterable[str]) -> dict[str, int]:
+    query = select(orders.c.order_id, orders.c.arrival).where(_NAMED)
+    return {
+        row.order_id: row.arrival
+        for chunk in chunks(ids)
+        for row in connection.execute(query, {"on_line": line, "ids": chunk})
+    }
+
+
 def waiting(connection: Connection, line: str) -> Waiting | None:
     flushed, others = connection.execute(_AGES, {"on_line": line}).one()
     ages = [age for age in (flushed, others) if age is not None]

@@ -24,11 +24,13 @@ from daemon.messages import (
 )
 from daemon.text import printable, quote
 from daemon.validation import LINE_NAME
-from storage import messages, outbox
+from storage import messages, outbox, previews
 from storage.database import Database
 from storage.messages import Verdict
 
 log = structlog.get_logger()
+
+WAITING_DRY_RUNS = 20
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,8 @@ class Delivery:
     body: bytes
     redelivered: bool = False
     correlation_id: str | None = None
+    on_a_copy: bool = False
+    """The database is a copy of the line, on which a dry run is to take its effect."""
 
 
 @dataclass(frozen=True)
@@ -45,6 +49,7 @@ class Receipt:
     accepted: bool
     repeated: bool
     reply: bytes
+    """Empty for a dry run, which is answered once it has been tried."""
 
 
 @dataclass(frozen=True)
@@ -65,6 +70,8 @@ class _Judged:
     verdict: Verdict
     repeated: bool
     faults: Sequence[Fault] = ()
+    queued: bool = False
+    """A dry run. It leaves no record, so that its id is free for the real message."""
 
 
 def receive(
@@ -130,7 +137,7 @@ def _judge_all(
             judged.append(_Judged(arrival, rejected[arrival.body_digest], repeated=True))
         else:
             judged.append(_judge(line, ledger, arrival, id_taken=namesake is not None))
-            if judged[-1].verdict.accepted and arrival.message_id:
+            if judged[-1].verdict.accepted and arrival.message_id and not judged[-1].queued:
                 accepted[arrival.message_id] = judged[-1].verdict
     if ledger:
         ledger.write_out()
@@ -155,6 +162,8 @@ def _judge(line: str, ledger: Ledger | None, arrival: _Arrival, id_taken: bool) 
             cause = f"{quote(message.id)} is the id of an earlier message with other content"
             raise InputError(Fault("id", cause))
         assert ledger is not None, "a message parses only for a configured line"
+        if message.dry_run and not arrival.delivery.on_a_copy:
+            return _queue_dry_run(ledger, arrival, message.id)
         faults = arrival.parsed.warnings + take_effect(ledger, message)
         reply = MessageAccepted(line=line, message=message.id, warnings=faults)
     except InputError as error:
@@ -172,7 +181,19 @@ def _judge(line: str, ledger: Ledger | None, arrival: _Arrival, id_taken: bool) 
     return _Judged(arrival, verdict, False, faults)
 
 
+def _queue_dry_run(ledger: Ledger, arrival: _Arrival, message_id: str) -> _Judged:
+    connection, line, delivery = ledger.write_out(), ledger.line.name, arrival.delivery
+    if previews.count(connection, line) >= WAITING_DRY_RUNS:
+        cause = f"{WAITING_DRY_RUNS} dry runs are waiting on this line; try again later"
+        raise InputError(Fault("dry_run", cause))
+    label = delivery.correlation_id and printable(delivery.correlation_id)
+    previews.add(connection, previews.Request(line, message_id, label, delivery.body))
+    verdict = Verdict(message_id, arrival.type, True, arrival.body_digest, None, "", b"")
+    return _Judged(arrival, verdict, repeated=False, queued=True)
+
+
 def _record(connection: Connection, line: str, judged: Sequence[_Judged], now: datetime) -> None:
+    judged = [each for each in judged if not each.queued]
     new = [(each.verdict, each.arrival.delivery.body) for each in judged if not each.repeated]
     messages.record(connection, line, new, now)
     replies = []
@@ -196,6 +217,8 @@ def _log(line: str, judged: _Judged) -> None:
     faults = [str(fault) for fault in judged.faults]
     if judged.repeated:
         log.info("message.repeated", **facts)
+    elif judged.queued:
+        log.info("message.queued", **facts)
     elif verdict.accepted:
         log.info("message.accepted", **facts, **({"warnings": faults} if faults else {}))
     else:

@@ -2,7 +2,8 @@
 
 import hashlib
 import json
-from typing import Annotated, Literal, Self, get_args
+from collections.abc import Mapping
+from typing import Annotated, ClassVar, Literal, Self, get_args
 
 from pydantic import (
     BeforeValidator,
@@ -13,7 +14,7 @@ from pydantic import (
 
 from daemon import limits
 from daemon.errors import Fault
-from daemon.messages.lenient import Lenient, check_length
+from daemon.messages.lenient import Lenient, Shape, check_length, is_flag
 from daemon.messages.order import Order
 from daemon.text import quote
 from daemon.validation import LINE_NAME, WHOLE, Name, SlotNumber, as_text
@@ -23,10 +24,14 @@ _NOT_TOO_MANY = BeforeValidator(lambda entries: check_length(entries, limits.ORD
 
 
 class Envelope(Lenient):
+    ADDED: ClassVar[Mapping[str, Shape]] = {"dry_run": is_flag}
+
     type: str
     id: Name
     """The sender's id for this message, unique per line."""
     line: Annotated[str, Field(pattern=LINE_NAME), BeforeValidator(as_text)]
+    dry_run: bool = False
+    """Take no effect, and reply with what would follow. The id stays free."""
 
     def digest(self) -> str:
         """Equal for the same content, however the sender spaced, ordered or spelt its keys."""

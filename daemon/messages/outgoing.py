@@ -136,6 +136,60 @@ class MessageRejected(Event):
     errors: list[Fault]
 
 
+class SoftScore(Part):
+    priority: int
+    amount: int
+
+
+class Figures(Part):
+    """The slots of a line that have not started."""
+
+    last_slot: int
+    planned_units: int
+    open_units: int
+    idle_slots: int
+    soft_scores: list[SoftScore]
+    level_cost: float
+
+
+class UnitChange(Part):
+    kind: Literal["added", "removed", "moved", "amended"]
+    order: str
+    unit: int
+    slot_before: int | None
+    slot_after: int | None
+
+
+class MessagePreviewed(Event):
+    """The reply to a dry run. Nothing has taken effect, and the line must not apply `slots`."""
+
+    type: Literal["message.previewed"] = "message.previewed"
+    message: str
+    """The id of the incoming message."""
+    warnings: list[Fault] = []
+    revision: int
+    """The revision on which the message was tried."""
+    progress: int
+    first_slot: int
+    slots: list[Slot]
+    """They would replace that revision's from `first_slot` on."""
+    quality: Quality | None = None
+    """Of the last revision that would follow, if any would."""
+    moved_units: int
+    """Units that would leave their relative order."""
+    shifted_units: int
+    """Units that would get another slot together with their neighbours."""
+    added_units: int
+    removed_units: int
+    changes: list[UnitChange]
+    before: Figures
+    after: Figures
+    events: list[dict[str, Any]]
+    """The events that would be sent, such as `rule.broken`."""
+    rules: list[dict[str, Any]]
+    """The rules that would be in force, as tables of the configuration."""
+
+
 class HorizonBlocked(Event):
     """No sequence keeps the hard rules. The orders stay open."""
 
@@ -162,7 +216,14 @@ class Notice(Event):
     slots: list[int] = []
 
 
-Outgoing = SequencePublished | MessageAccepted | MessageRejected | HorizonBlocked | Notice
+Outgoing = (
+    SequencePublished
+    | MessageAccepted
+    | MessageRejected
+    | MessagePreviewed
+    | HorizonBlocked
+    | Notice
+)
 OUTGOING: dict[str, type[Outgoing]] = {
     name: model
     for model in get_args(Outgoing)

@@ -11,6 +11,7 @@ from solver.rules.base import Rule
 
 if TYPE_CHECKING:
     from daemon.history.changes import Change
+    from daemon.messages import MessagePreviewed
 
 RUNS_LISTED = 20
 
@@ -60,6 +61,8 @@ class Plan:
     against: int = 0
     changes: Sequence["Change"] = ()
     """What differs from revision `against`."""
+    preview: "MessagePreviewed | None" = None
+    """The reply to the dry run that is shown, if the plan is not a real one."""
 
     @property
     def last_slot(self) -> int:

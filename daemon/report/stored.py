@@ -15,7 +15,7 @@ from storage.database import Database
 from storage.records import Revision
 
 _STARTED_SHOWN = 100
-_MOST_SLOTS = 5000
+MOST_SLOTS = 5000
 _SLOTS_IN_A_ROW = 50
 
 
@@ -35,7 +35,7 @@ def plan_of_revision(
     if first_slot is None:
         lead_in = max(0, min(started, line_end, last_slot or line_end) - _STARTED_SHOWN)
         first_slot = lead_in - lead_in % _SLOTS_IN_A_ROW + 1
-    last_slot = min(line_end, last_slot or first_slot + _MOST_SLOTS - 1)
+    last_slot = min(line_end, last_slot or first_slot + MOST_SLOTS - 1)
     shown = queries.sequence(database, line, revision.revision, first_slot, last_slot)
     standing = {slot.revision for slot in shown} | {revision.revision}
     # A horizon that repairs have overwritten is still the source of its slots' order.

@@ -39,6 +39,7 @@ def main(descriptor: int, parent: int) -> None:
 
 def _serve(pipe: "Connection[tuple[str, object], Any]") -> None:
     from daemon import planning
+    from daemon.preview import PreviewJob
 
     # A search may report from several of its threads.
     sending = threading.Lock()
@@ -51,7 +52,10 @@ def _serve(pipe: "Connection[tuple[str, object], Any]") -> None:
     tell("done", None)
     while True:
         job, threads = pipe.recv()
-        tell("done", planning.run(job, lambda result: tell("better", result), threads))
+        if isinstance(job, PreviewJob):
+            tell("done", job.run())
+        else:
+            tell("done", planning.run(job, lambda result: tell("better", result), threads))
 
 
 def _die_with(parent: int) -> None:

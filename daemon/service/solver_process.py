@@ -14,6 +14,7 @@ from typing import Any
 import structlog
 
 from daemon.planning import Job, Result
+from daemon.preview import PreviewJob, Reply
 from daemon.service import child
 
 log = structlog.get_logger()
@@ -64,6 +65,10 @@ class SolverProcess:
     def run(self, job: Job, threads: int) -> Result:
         result: Result = self._exchange((job, threads), 1.1 * job.seconds + GRACE_SECONDS)
         return result
+
+    def preview(self, job: PreviewJob) -> Reply:
+        reply: Reply = self._exchange((job, 1), 1.1 * job.seconds + GRACE_SECONDS)
+        return reply
 
     def kill(self) -> None:
         """Safe from any thread."""

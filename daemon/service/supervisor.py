@@ -15,6 +15,7 @@ from daemon.service.intake import Intake
 from daemon.service.leases import LeaseKeeper
 from daemon.service.metrics import StateCollector
 from daemon.service.planner import CORES, Planner
+from daemon.service.previewer import Previewer
 from daemon.service.relay import Relay
 from daemon.service.reloader import Reloader
 from daemon.service.shared import Shared, now
@@ -109,6 +110,7 @@ class Supervisor:
             self._tick(0.02)
         reloader = Reloader(shared, self._load)
         self._start(Intake(shared), Relay(shared), Planner(shared, "repair"), reloader)
+        self._start(Previewer(shared))
         # An absent broker does not hold up readiness: systemd would only kill and restart us.
         while not all(worker.tried for worker in self._workers):
             self._tick(0.02)

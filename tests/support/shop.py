@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 import pytest
 from sqlalchemy import text
 
-from daemon import planning
+from daemon import planning, preview
 from daemon.config import LineConfig
 from daemon.intake import Delivery, receive
 from migrations import open_database
@@ -75,6 +75,16 @@ class Shop:
         reply = self.send(kind, **fields)
         assert reply["type"] == "message.rejected", reply
         return "{place}: {cause}".format(**reply["errors"][0])
+
+    def preview(self, kind, **fields):
+        """The reply to a dry run."""
+        (receipt,) = self.deliver(self.body(kind, dry_run=True, **fields))
+        if receipt.reply:
+            return json.loads(receipt.reply)
+        job = preview.next_preview(self.database, {self.line: self.config}, self.now)
+        preview.answer(self.database, job.request, job.run(WORK), self.now)
+        self.relay()
+        return self.events[-1]
 
     def submit(self, orders, **fields):
         return self.accept("orders.submit", orders=orders, **fields)
