@@ -37,6 +37,15 @@ _CLOCK = re.compile(
 _ZONE_HOURS = {"z": 0, "utc": 0, "gmt": 0, "cet": 1, "mez": 1, "cest": 2, "mesz": 2}
 _FILLERS = re.compile(r"(?<=\d)(st|nd|rd|th|er)\b|\b(of|de)\b|[年月日년월일]")
 _SPREADSHEET_EPOCH = date(1899, 12, 30)
+# What programs write for a date that was never set, besides SAP's year 9999.
+_UNSET = (
+    date(1, 1, 1),  # .NET
+    date(1601, 1, 1),  # Windows
+    date(1753, 1, 1),  # SQL Server, Business Central
+    _SPREADSHEET_EPOCH,  # Access, Delphi
+    date(1900, 1, 1),  # Dynamics 365, Excel
+    date(4712, 12, 31),  # Oracle
+)
 _LONGEST = 100
 _ORDERS = ("dmy", "mdy", "ymd")
 
@@ -71,9 +80,23 @@ def read_time(text: str, zone: tzinfo, flag: str) -> datetime:
     return moment if moment.tzinfo else moment.replace(tzinfo=zone)
 
 
+def looks_like_date(cell: Any) -> bool:
+    """A count of days or seconds does not: it may be any number."""
+    if isinstance(cell, date):
+        return True
+    text = str(cell)
+    if re.fullmatch(r"\d+([.,]\d+)?", text) and not re.fullmatch(r"20\d{6}", text):
+        return False
+    return any(_is_unset(day) or 2000 <= day.year < 2200 for day in _readings(text).values())
+
+
+def _is_unset(due: date) -> bool:
+    """A change of zone may have moved the placeholder by a day."""
+    return due.year == 9999 or any(abs(due.toordinal() - day.toordinal()) <= 1 for day in _UNSET)
+
+
 def _checked(due: date) -> Due:
-    # .NET writes the year 1, and SAP the year 9999, for a date that was never set.
-    if (due.year, due.month, due.day) in ((1, 1, 1), (9999, 12, 31)):
+    if _is_unset(due):
         return None
     if not 1970 <= due.year <= 2999:
         raise ValueError(f"the year {due.year} is not between 1970 and 2999")
@@ -99,6 +122,7 @@ class DateColumn:
             type(due) is date or (_is_midnight(due) and "T" not in str(cell))
             for cell, readings in self._readings.items()
             for due in readings.values()
+            if not _is_unset(due)
         )
 
     def read(self, cell: Any) -> Due:
@@ -160,6 +184,8 @@ def _from_count(text: str) -> date | None:
         return moment if seconds % 86_400 else moment.date()
     if found := re.fullmatch(r"(?:/date\()?([12]\d{9})(\d{3})?(?:\.\d+|(?:[+-]\d{4})?\)/)?", text):
         return datetime.fromtimestamp(int(found[1]), UTC)
+    if found := re.fullmatch(r"\\?/date\((-?\d{11,15})(?:[+-]\d{4})?\)\\?/", text):
+        return datetime.fromtimestamp(0, UTC) + timedelta(seconds=int(found[1]) // 1000)
     return None
 
 

@@ -9,6 +9,8 @@ from daemon.text import fold, quote, shorten
 
 _COMPARED = 40
 """Comparing two names takes quadratic time, so only their starts count."""
+_NEAR = 0.6
+_LISTED = 8
 
 
 @dataclass(frozen=True)
@@ -55,8 +57,13 @@ def nearest(name: str, known: Iterable[str], likeness: float = 0.0) -> str | Non
 
 def unknown(name: str, known: Iterable[str], noun: str) -> str:
     """The cause for a name that is not among `known`."""
-    closest = nearest(name, known)
-    advice = (
-        "there is none" if closest is None else f"the nearest known one is '{shorten(closest)}'"
+    names, cause = list(known), f"unknown {noun} {quote(name)}"
+    # One name may be the start of the other, as "trim" is of "trim and final".
+    begun = (each for each in names if len(name) > 2 and fold(each).startswith(fold(name)))
+    if (closest := nearest(name, names, _NEAR) or next(begun, None)) is not None:
+        return f"{cause}; the nearest known one is '{shorten(closest)}'"
+    if len(names) > _LISTED:
+        return cause
+    return (
+        f"{cause}; known are {', '.join(map(quote, names))}" if names else f"{cause}; there is none"
     )
-    return f"unknown {noun} {quote(name)}; {advice}"

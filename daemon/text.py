@@ -7,6 +7,8 @@ from functools import lru_cache
 # Pasted from web pages and word processors, and invisible in every editor.
 _INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u2060\ufeff]")
 _SEPARATORS = re.compile(r"[\s_.-]+")
+_ACCENTS = re.compile("[\u0300-\u036f]")
+_WORD = re.compile(r"[^\W_]+")
 
 
 def tidy(text: str) -> str:
@@ -28,6 +30,16 @@ def fold(name: str) -> str:
 def squash(key: str) -> str:
     """The form in which keys and headers are compared: `FromSlot` is `from_slot`."""
     return _SEPARATORS.sub("", fold(key))
+
+
+def bare_words(text: str) -> tuple[str, ...]:
+    """The words without case, accents or punctuation. Names that agree in these are alike."""
+    letters = fold(text)
+    if not letters.isascii():
+        letters = unicodedata.normalize(
+            "NFC", _ACCENTS.sub("", unicodedata.normalize("NFD", letters))
+        )
+    return tuple(_WORD.findall(letters))
 
 
 def printable(text: str) -> str:

@@ -11,11 +11,11 @@ import typer
 from daemon.cli import options, results
 from daemon.cli.inputs import Inputs, read_inputs
 from daemon.cli.terminal import note, print_json, print_table, warn
+from daemon.cli.understanding import print_understanding
 from daemon.errors import InputError
-from daemon.text import counted, printable
+from daemon.text import counted
 
 if TYPE_CHECKING:
-    from daemon.messages.outgoing import Load
     from solver import Problem
 
 app = typer.Typer()
@@ -46,8 +46,11 @@ def check(
     decimal: options.DecimalOption = None,
     encoding: options.EncodingOption = None,
     sheet: options.SheetOption = None,
+    where: options.WhereOption = None,
+    most_urgent: options.MostUrgentOption = None,
+    option_separator: options.OptionSeparatorOption = None,
 ) -> None:
-    """Show each rule's load, or judge a given sequence.
+    """Show how a file is understood and each rule's load, or judge a given sequence.
 
     A sequence comes from --sequence, from --in-order, or from a `slot` column in ORDERS. Every
     violation is listed. Exits with 1 if the sequence breaks a hard rule or misses a unit.
@@ -64,14 +67,25 @@ def check(
     if sequence and in_order:
         raise InputError("give --sequence or --in-order, not both")
     config = load_config(config_path, secrets=False)
-    settings = config.files.with_flags(date_order, encoding, sheet, columns, decimal)
+    settings = config.files.with_flags(
+        date_order, encoding, sheet, columns, decimal, where, most_urgent, option_separator
+    )
     inputs = read_inputs(
-        orders, config, line, settings, start, challenge=challenge, as_sequence=in_order
+        orders,
+        config,
+        config_path,
+        line,
+        settings,
+        start,
+        challenge=challenge,
+        as_sequence=in_order,
     )
     given, mismatches = inputs.workload, list[str]()
     slots = given.in_row_order() if in_order else given.slots
     if sequence:
-        given = read_workload(sequence, None, settings, as_sequence=True)
+        # The conditions choose among the orders; a sequence need not have their columns.
+        whole = settings.model_copy(update={"where": ()})
+        given = read_workload(sequence, None, whole, as_sequence=True)
         warn(given.warnings)
         try:
             slots, mismatches = match_sequence(inputs.workload.orders, given)
@@ -90,13 +104,16 @@ def check(
             "line": inputs.line_name,
             "orders": len(problem.demands),
             "units": problem.unit_count,
+            "columns": list(map(asdict, inputs.workload.columns)),
+            "left_out": dict(inputs.workload.left_out),
             "loads": [load.model_dump() for load in loads],
             "sequence": verdict,
             "warnings": list(map(asdict, inputs.workload.warnings)),
         }
         print_json(summary)
     else:
-        _print_orders(inputs, problem, loads)
+        print_understanding(inputs.workload)
+        results.print_loads(loads)
         if verdict:
             _print_verdict(verdict)
     if verdict and not verdict["valid"]:
@@ -134,19 +151,6 @@ def _judge(
         ],
         "violations": [asdict(each) | {"order": order_in.get(each.slot)} for each in found],
     } | ({"challenge_score": challenge_score(problem.rules, found)} if challenge else {})
-
-
-def _print_orders(inputs: Inputs, problem: "Problem", loads: Sequence["Load"]) -> None:
-    orders = inputs.workload.orders
-    variants = {problem.variant_of(demand.unit) for demand in problem.demands}
-    print(
-        f"{counted(len(orders), 'order')}, {counted(problem.unit_count, 'unit')}, "
-        f"{counted(len(variants), 'variant')} to level."
-    )
-    if attributes := sorted({name for order in orders for name in order.attributes}):
-        print(printable(f"Attributes: {results.listed(attributes)}."))
-    print()
-    results.print_loads(loads)
 
 
 def _print_verdict(verdict: dict[str, Any]) -> None:

@@ -42,6 +42,9 @@ def init(
     decimal: options.DecimalOption = None,
     encoding: options.EncodingOption = None,
     sheet: options.SheetOption = None,
+    where: options.WhereOption = None,
+    most_urgent: options.MostUrgentOption = None,
+    option_separator: options.OptionSeparatorOption = None,
 ) -> None:
     """Write a commented configuration to start from.
 
@@ -55,7 +58,9 @@ def init(
     if not re.fullmatch(LINE_NAME, line):
         cause = f"{quote(line)} must be 1 to 64 letters, digits, hyphens or underscores"
         raise InputError(Fault("--line", cause))
-    settings = FilesConfig().with_flags(date_order, encoding, sheet, columns, decimal)
+    settings = FilesConfig().with_flags(
+        date_order, encoding, sheet, columns, decimal, where, most_urgent, option_separator
+    )
     sample = read_workload(orders, None, settings) if orders else None
     warn(sample.warnings if sample else ())
     text = starter_file(line, settings, sample)

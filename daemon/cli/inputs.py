@@ -31,6 +31,7 @@ class Inputs:
 def read_inputs(
     path: Path,
     config: "Config",
+    config_path: Path | None,
     line_name: str | None,
     settings: "FilesConfig",
     start: str | None,
@@ -46,11 +47,25 @@ def read_inputs(
     workload = read_workload(path, line, settings, challenge=challenge, as_sequence=as_sequence)
     warn(workload.warnings)
     if line is None and not workload.line.rules:
-        note("note: no rules apply; --config and --line bring them")
+        cure = "--config and --line bring them"
+        if config_path:
+            cure = f"{config_path} has no line, which starts with [lines.NAME]"
+        note(f"note: no rules apply; {cure}")
+        mixes = {frozenset(order.options) for order in workload.orders}
+        if len(mixes) > 1 and not any(order.variant for order in workload.orders):
+            note("note: nothing is levelled: no order has a variant, and no rule reads an option")
     elif line is not None and workload.line is not line:
         note(f"note: {path} brings its own rules, so those of line {line_name} do not apply")
     first_start = read_time(start, workload.line.zone, "--start") if start else datetime.now(UTC)
     return Inputs(line_name or "line", workload, first_start.astimezone(UTC))
+
+
+def note_priorities(workload: "Workload") -> None:
+    if len({order.priority for order in workload.orders}) > 1:
+        note(
+            "note: `solve` does not heed priority, which only decides the orders that the daemon's "
+            "next horizon takes; to build an order early, give it a due time and a lateness rule"
+        )
 
 
 def check_fits_horizon(path: Path, problem: "Problem") -> None:

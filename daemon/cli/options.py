@@ -40,7 +40,26 @@ ColumnOption = Annotated[
     typer.Option(
         "--column",
         metavar="FIELD=HEADER",
-        help="Read a field or an attribute from this column, or leave it out with ignore=HEADER.",
+        help="Read a field or an attribute from this column, or leave it out with ignore=HEADER. "
+        "id=Order+Item joins two.",
+    ),
+]
+WhereOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--where",
+        metavar="HEADER=VALUE",
+        help="Read only the rows with this value, or with HEADER!=VALUE only the others.",
+    ),
+]
+MostUrgentOption = Annotated[
+    Literal["highest", "lowest"] | None,
+    typer.Option("--most-urgent", help="Which number in the priority column is the most urgent."),
+]
+OptionSeparatorOption = Annotated[
+    str | None,
+    typer.Option(
+        "--option-separator", metavar="SIGN", help="A further sign between options, such as ' '."
     ),
 ]
 StartOption = Annotated[

@@ -114,8 +114,10 @@ def _show_reply(reply: Mapping[str, Any], manner: Manner, extent: str) -> None:
         raise InputError(f"{summary}, for {counted(len(faults), 'reason')}", *faults)
     if not manner.as_json:
         print(printable(f"accepted: message {reply['message']} for line {reply['line']}"))
-        known = {fault.cause for fault in manner.warned}
-        warn(Fault(**fault) for fault in reply["warnings"] if fault["cause"] not in known)
+        # The advice after the semicolon differs between a file and a message.
+        known = {fault.cause.partition(";")[0] for fault in manner.warned}
+        faults = [Fault(**fault) for fault in reply["warnings"]]
+        warn(fault for fault in faults if fault.cause.partition(";")[0] not in known)
 
 
 def _show_revision(client: "Client", manner: Manner, solve_seconds: float) -> None:

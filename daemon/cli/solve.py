@@ -8,7 +8,7 @@ import typer
 
 from daemon import limits
 from daemon.cli import options
-from daemon.cli.inputs import check_fits_horizon, read_inputs
+from daemon.cli.inputs import check_fits_horizon, note_priorities, read_inputs
 from daemon.cli.searching import search, start_clock
 from daemon.cli.terminal import note
 from daemon.errors import InputError, RunError
@@ -73,6 +73,9 @@ def solve(
     decimal: options.DecimalOption = None,
     encoding: options.EncodingOption = None,
     sheet: options.SheetOption = None,
+    where: options.WhereOption = None,
+    most_urgent: options.MostUrgentOption = None,
+    option_separator: options.OptionSeparatorOption = None,
 ) -> None:
     """Sequence a file of orders, with no broker or database.
 
@@ -90,14 +93,17 @@ def solve(
     from solver import BlockedError, verify
 
     config = load_config(config_path, secrets=False)
-    settings = config.files.with_flags(date_order, encoding, sheet, columns, decimal)
+    settings = config.files.with_flags(
+        date_order, encoding, sheet, columns, decimal, where, most_urgent, option_separator
+    )
     for target in filter(None, (output, report)):
         check_writable(target, spare=[path, config_path])
     if output:
         format_of(output)
         if report and os.path.realpath(report) == os.path.realpath(output):
             raise InputError("--output and --report name the same file")
-    inputs = read_inputs(path, config, line, settings, start, challenge=challenge)
+    inputs = read_inputs(path, config, config_path, line, settings, start, challenge=challenge)
+    note_priorities(inputs.workload)
     orders, own, problem = inputs.workload.orders, inputs.workload.line, inputs.problem()
     check_fits_horizon(path, problem)
     order_ids = [order.id for order in orders]

@@ -13,7 +13,10 @@ from daemon.cli.options import (
     EncodingOption,
     JsonOption,
     LineOption,
+    MostUrgentOption,
+    OptionSeparatorOption,
     SheetOption,
+    WhereOption,
 )
 from daemon.cli.sending import TIMEOUT, IdOption, Manner, TimeoutOption, WaitOption, send_messages
 from daemon.cli.terminal import warn
@@ -47,6 +50,9 @@ def submit(
     sheet: SheetOption = None,
     columns: ColumnOption = None,
     decimal: DecimalOption = None,
+    where: WhereOption = None,
+    most_urgent: MostUrgentOption = None,
+    option_separator: OptionSeparatorOption = None,
     message_id: IdOption = None,
     wait: WaitOption = False,
     timeout: TimeoutOption = TIMEOUT,
@@ -65,7 +71,9 @@ def submit(
     from daemon.messages.batches import batches
 
     settings = load_config(config)
-    reading = settings.files.with_flags(date_order, encoding, sheet, columns, decimal)
+    reading = settings.files.with_flags(
+        date_order, encoding, sheet, columns, decimal, where, most_urgent, option_separator
+    )
     line, workload = _read(path, settings, line, reading)
     contents: list[dict[str, Any]] = [
         {
@@ -90,6 +98,9 @@ def amend(
     sheet: SheetOption = None,
     columns: ColumnOption = None,
     decimal: DecimalOption = None,
+    where: WhereOption = None,
+    most_urgent: MostUrgentOption = None,
+    option_separator: OptionSeparatorOption = None,
     message_id: IdOption = None,
     wait: WaitOption = False,
     timeout: TimeoutOption = TIMEOUT,
@@ -104,7 +115,9 @@ def amend(
     from daemon.messages.batches import batches
 
     settings = load_config(config)
-    reading = settings.files.with_flags(date_order, encoding, sheet, columns, decimal)
+    reading = settings.files.with_flags(
+        date_order, encoding, sheet, columns, decimal, where, most_urgent, option_separator
+    )
     line, workload = _read(path, settings, line, reading)
     contents = [{"type": "orders.amend", "orders": part} for part in batches(workload.orders)]
     manner = Manner(message_id, wait, timeout, as_json, workload.warnings)

@@ -1,9 +1,7 @@
-"""Numbers, ticks, lists and ids as people type them."""
+"""Numbers, ticks and ids as people type them."""
 
-import json
 import re
-from collections.abc import Collection, Iterable
-from contextlib import suppress
+from collections.abc import Iterable
 from datetime import date, time, timedelta
 from typing import Any
 
@@ -15,10 +13,21 @@ _YES = re.compile(r"1([.,]0+)?|[xytj\u00d7✓✔☑☒]|yes|true|ja|wahr|oui|vra
 _NO = re.compile(r"0([.,]0+)?|[nf☐]|no|false|nein|falsch|non|faux|não|nee")
 _NOTHING = re.compile(r"[-\u2013\u2014]+|null|none|n/a|na[nt]?|\\n")
 _NO_DATE = re.compile(r"[0 ./:-]{8,}")
+_ZERO_DATE = re.compile(r"false|0|00:00:00|(00?\D0?1\D1900|0?1/00?/1900|1900-01-00)( [0:]+)?")
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|DIV/0!|[A-Z]+[!?])|#{4,}")
 _SCIENTIFIC = re.compile(r"[0-9](?:[.,][0-9]+)?[Ee]\+[0-9]+")
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}(?P<mark>[.,' \u2019])[0-9]{3}(?:(?P=mark)[0-9]{3})*")
-_LIST_SEPARATORS = re.compile(r"[,;|\n]")
+_URGENCY = {
+    word: priority
+    for priority, words in (
+        (2, "urgent, very high, highest, critical, rush, dringend, sehr hoch, urgente"),
+        (1, "high, hoch, haute, élevée, alta, hoog"),
+        (0, "normal, medium, standard, not urgent, mittel, normale, moyenne, media, normaal"),
+        (-1, "low, niedrig, basse, faible, baja, bassa, baixa, laag"),
+        (-2, "very low, lowest, sehr niedrig"),
+    )
+    for word in words.split(", ")
+}
 
 
 def is_nothing(cell: Any) -> bool:
@@ -26,6 +35,11 @@ def is_nothing(cell: Any) -> bool:
     if isinstance(cell, str):
         return bool(_NOTHING.fullmatch(fold(cell[: limits.TEXT])) or _NO_DATE.fullmatch(cell))
     return cell is None
+
+
+def is_no_date(cell: Any) -> bool:
+    """Odoo writes false, and a spreadsheet shows a zero as a time or as 0 January 1900."""
+    return is_nothing(cell) or bool(_ZERO_DATE.fullmatch(fold(str(cell)[: limits.TEXT])))
 
 
 def read_text(cell: Any) -> str:
@@ -55,36 +69,15 @@ def tick(cell: Any) -> bool | None:
     return False if _NO.fullmatch(word) or is_nothing(cell) else None
 
 
-def read_list(cell: Any, known: Collection[str]) -> list[str]:
-    """The names in a cell. `known` holds folded names, which are never split."""
-    if isinstance(cell, str) and cell.startswith("[") and len(cell) < 100_000:
-        with suppress(ValueError, RecursionError):
-            cell = json.loads(cell)
-    if isinstance(cell, dict):
-        unclear = [value for value in cell.values() if tick(value) is None]
-        if unclear:
-            raise ValueError(f"an option must be true or false, not {quote(unclear[0])}")
-        cell = [name for name, value in cell.items() if tick(value)]
-    if isinstance(cell, list):
-        return [name for part in cell if part is not None and (name := as_text(part))]
-    if not isinstance(cell, str):
-        return [as_text(cell)]
-    if fold(cell) in known:
-        return [cell]
-    parts = _LIST_SEPARATORS.split(cell)
-    if cell[0] + cell[-1] in ("[]", "{}"):  # as Python and PostgreSQL print a list
-        parts = [part.strip(" '\"") for part in _LIST_SEPARATORS.split(cell[1:-1])]
-    return [name for part in parts for name in _split_further(read_text(part), known) if name]
+def are_ticks(cells: Iterable[Any]) -> bool:
+    """T against F is a tick. T against N is a code, as for the day and the night shift."""
+    words = {fold(str(cell)[: limits.TEXT]) for cell in cells}
+    return all(tick(word) is not None for word in words) and not {"t", "n"} <= words
 
 
-def _split_further(name: str, known: Collection[str]) -> list[str]:
-    """A slash, plus or space may be part of a name, as in "A/C": it parts only known ones."""
-    if fold(name) not in known:
-        for separator in "/+& ":
-            parts = [part.strip() for part in name.split(separator) if part.strip()]
-            if all(fold(part) in known for part in parts):
-                return parts
-    return [name]
+def urgency(cell: Any) -> int | None:
+    """The priority that a word such as "High" stands for."""
+    return _URGENCY.get(fold(cell[: limits.TEXT])) if isinstance(cell, str) else None
 
 
 class NumberColumn:
@@ -94,7 +87,16 @@ class NumberColumn:
         marks = {_decimal_mark(cell) for cell in cells if isinstance(cell, str)} - {None}
         self._decimal = decimal or (marks.pop() if len(marks) == 1 else None)
 
+    def get(self, cell: Any) -> int | None:
+        """None for a cell that is no whole number."""
+        try:
+            return None if cell is None else self.read(cell)
+        except ValueError:
+            return None
+
     def read(self, cell: Any) -> int:
+        if isinstance(cell, str) and len(cell) < 10 and cell.isascii() and cell.isdigit():
+            return int(cell)
         if not isinstance(cell, str):
             return as_whole(cell)
         text = fold(cell[: limits.TEXT]).replace("\u2212", "-")

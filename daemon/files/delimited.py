@@ -33,9 +33,28 @@ def read_delimited(text: str, known: Headers) -> Table:
         separator, text = declared[1], text[declared.end() :]
     else:
         separator = max(_SEPARATORS, key=lambda candidate: _fitness(text, candidate, known))
+    if not _fitness(text, separator, known)[0]:
+        _refuse_other_formats(text, separator)
     table = table_of(split_rows(text, separator), known)
     _warn_if_cut_off(table, text, separator)
     return table
+
+
+def not_read(kind: str) -> str:
+    return f"is {kind}, a format that is not read; export the orders as CSV, xlsx or JSON"
+
+
+def _refuse_other_formats(text: str, separator: str) -> None:
+    """Without a known header, asking for the id column makes sense only if there are columns."""
+    lines = [line.strip() for line in text[:100_000].split("\n") if line.strip()][:SEARCHED_ROWS]
+    if lines and re.match(r"<[?!A-Za-z]", lines[0]):
+        raise InputError(not_read("XML or HTML"))
+    if lines and not any(letter.isalpha() for line in lines for letter in line):
+        raise InputError(not_read("bare numbers other than CSPLib problem 001"))
+    parted = sum(separator in line.rstrip(separator) for line in lines)
+    worded = sum(bool(re.search(r"[\s=:']", line)) for line in lines)
+    if 2 * parted < len(lines) < 2 * worded:
+        raise InputError(not_read("text without a header and separated columns"))
 
 
 def split_rows(text: str, separator: str) -> list[Row]:

@@ -1,16 +1,18 @@
 """Which header means which field of an order."""
 
-import re
 from collections.abc import Sequence
 from typing import Any
 
 from daemon import limits
 from daemon.config import FilesConfig, LineConfig
 from daemon.errors import nearest, unknown
-from daemon.text import fold, quote, squash
+from daemon.files import words
+from daemon.text import fold, quote, shorten, squash
 
 ATTRIBUTE_PREFIX = "attribute:"
 MISSPELT = 0.82
+WITHOUT_IDS = 1
+"""The score of a header without an id column: lower than that of any with one."""
 
 # Where a file has two headers for one field, the earlier here wins.
 _USUAL = {
@@ -25,17 +27,29 @@ _USUAL = {
     "slot": "slot",
 }
 FIELDS = tuple(_USUAL)
-_REMARK = re.compile(r"\s*(\([^()]*\)|\[[^\[\]]*\]|[*:]+)$")
+JOINABLE = {"id": "-", "variant": " ", "due": " ", "options": "|"}
+"""The fields that several columns can make up, as in id=Order+Item, and what joins their cells."""
 
 
 def _key(header: str) -> str:
-    """Without the unit or the mark that people add, as in "Quantity (pcs)" or "ID*"."""
-    return squash(_REMARK.sub("", header[: limits.TEXT]).lstrip("#"))
+    return squash(words.without_remark(header))
+
+
+def flag(name: str, value: str) -> str:
+    """A flag that can be pasted into a shell, whatever a header holds."""
+    return "{} '{}'".format(name, shorten(value, limits.TEXT).replace("'", "'\\''"))
+
+
+def column_flag(name: str, *headers: str) -> str:
+    return flag("--column", f"{name}={'+'.join(headers)}")
 
 
 def is_plain_attribute(name: str) -> bool:
     """Whether a column with this header cannot be taken for anything but an attribute."""
     reserved = f"{', '.join(_USUAL.values())}, unit, revision".split(", ")
+    meanings = (words.QUANTITY, words.OPTIONS, words.DUE, words.PRODUCT)
+    if any(meaning.is_named(name) for meaning in meanings):
+        return False
     return name.isalpha() and nearest(name, map(squash, reserved), MISSPELT) is None
 
 
@@ -60,13 +74,19 @@ class Headers:
         }
 
     @property
-    def words(self) -> set[str]:
+    def expected_words(self) -> set[str]:
         """Folded words that the plant's files are likely to hold."""
         selectors = self.line.selectors
         values = [value for part in selectors for value in part.attributes.values()]
         variants = [part.variant for part in selectors if part.variant]
-        headers = [*self.mapped.values(), *self.settings.attributes.values()]
-        return set(map(fold, (*self.options, *self.attributes, *values, *variants, *headers)))
+        names = (*self.options, *self.attributes, *values, *variants, *self.named_headers)
+        return set(map(fold, names))
+
+    @property
+    def named_headers(self) -> list[str]:
+        """The headers that the settings ask for."""
+        chosen_by = [condition.header for condition in self.settings.conditions]
+        return [*self.mapped.values(), *self.settings.attributes.values(), *chosen_by]
 
     def fields(self, headers: Sequence[Any]) -> dict[str, int]:
         """The column of each field that is there. The plant's own header comes first."""
@@ -80,19 +100,59 @@ class Headers:
                 claims.append((usual[0], 2 * usual[1] + (exact != _key(header))))
             for field, rank in claims:
                 found[field] = min(found.get(field, (rank, column)), (rank, column))
-        return {field: column for field, (_, column) in found.items()}
+        joined = {field: columns[0] for field, columns in self.joined(headers).items()}
+        return {field: column for field, (_, column) in found.items()} | joined
+
+    def joined(self, headers: Sequence[Any]) -> dict[str, list[int]]:
+        """The columns of each field that is given as HEADER+HEADER."""
+        sums = {name: own for name, own in self.mapped.items() if name in JOINABLE and "+" in own}
+        if not sums:
+            return {}
+        keys = [squash(str(header)[: limits.TEXT]) for header in headers]
+        return {
+            name: [keys.index(part) for part in squash(own).split("+")]
+            for name, own in sums.items()
+            if squash(own) not in keys and set(squash(own).split("+")) <= set(keys)
+        }
+
+    def is_spoken_for(self, header: str) -> bool:
+        """Whether a setting or a rule says what the column is, so that nothing is left to guess."""
+        name = fold(header)
+        return (
+            squash(header) in self._taken
+            or name.startswith(ATTRIBUTE_PREFIX)
+            or name in self.attributes
+            or name in self.options
+        )
+
+    def id_column(self, cells: Sequence[Any]) -> int | None:
+        """A table of demand has no ids. It starts with the models, which then stand for them."""
+        if (column := self.fields(cells).get("id")) is not None or "id" in self.mapped:
+            return column
+        names = {
+            column: cell for column, cell in enumerate(cells) if isinstance(cell, str) and cell
+        }
+        fields, first = self.fields(cells), min(names, default=None)
+        if first is None or not (
+            fields.get("variant") == first or words.PRODUCT.is_named(names[first])
+        ):
+            return None
+        counts = "quantity" in fields or any(map(words.QUANTITY.is_named, names.values()))
+        return first if counts else None
 
     def score(self, cells: Sequence[Any]) -> int:
         """How much a row looks like the header; 0 if it cannot be."""
         fields = self.fields(cells)
         if "id" not in fields:
-            return 0
+            return 0 if self.id_column(cells) is None else WITHOUT_IDS
         return len(fields) * limits.COLUMNS + sum(isinstance(cell, str) for cell in cells)
 
     def missing_id(self, cells: Sequence[Any]) -> str:
         names = [str(cell) for cell in cells if cell is not None]
         if "id" in self.mapped:
-            return unknown(self.mapped["id"], names, "column")
+            parts = self.mapped["id"].split("+")
+            missing = (part for part in parts if squash(part) not in map(squash, names))
+            return unknown(next(missing, self.mapped["id"]), names, "column")
         shown = ", ".join(map(quote, names[:8])) + (", ..." if names[8:] else "")
         return (
             f"no header names the orders' ids (found {shown}); "

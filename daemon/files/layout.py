@@ -3,20 +3,19 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import islice
 
 from daemon.errors import Fault, InputError, nearest, unknown
-from daemon.files.cells import is_nothing, tick
-from daemon.files.headers import ATTRIBUTE_PREFIX, FIELDS, MISSPELT, Headers
+from daemon.files import words
+from daemon.files.cells import are_ticks, is_nothing, read_id, read_text, tick
+from daemon.files.guessing import guess_fields
+from daemon.files.headers import ATTRIBUTE_PREFIX, FIELDS, JOINABLE, MISSPELT, Headers, column_flag
 from daemon.files.table import Table
-from daemon.text import fold, quote, squash
+from daemon.files.workload import Column
+from daemon.text import fold, quote, shorten, squash
 
 _NUMBERED_OPTIONS = re.compile(r"option(s|en)?[0-9]+")
-_COUNT = re.compile(r"[1-9][0-9]{0,3}([.,]0+)?")
-_PRODUCT = re.compile(
-    r"(produ[ck]t|material|article|artikel|item|sku|type?|modell?)(name|code|no|nr|number)?"
-)
 _OF_A_SLOT = ("unit", "revision")
+_EXAMPLES = 3
 
 
 @dataclass
@@ -26,38 +25,91 @@ class Layout:
     ticks: dict[str, int] = field(default_factory=dict)
     """The column of each option that has its own."""
     attributes: dict[str, int] = field(default_factory=dict)
+    parts: dict[int, str] = field(default_factory=dict)
+    """The columns that were joined into a further one, with the field that this gives."""
+
+    @property
+    def option_columns(self) -> set[int]:
+        return {*self.option_lists, *self.ticks.values()}
 
 
-def lay_out(table: Table, known: Headers) -> Layout:
-    """Adds to the table's warnings."""
-    layout = Layout(known.fields(table.headers))
+def find_fields(table: Table, known: Headers) -> dict[str, int]:
+    """The columns that their headers give away. An empty one gives way to a filled one."""
+    fields = known.fields(table.headers)
+    if any(not table.filled(column) for column in fields.values()):
+        filled = [name if table.filled(n) else None for n, name in enumerate(table.headers)]
+        fields |= {
+            name: column
+            for name, column in known.fields(filled).items()
+            if name not in known.mapped
+        }
+    if "id" not in fields:
+        fields["id"] = known.id_column(table.headers) or 0
+    return fields
+
+
+def lay_out(table: Table, known: Headers, fields: dict[str, int], is_sequence: bool) -> Layout:
+    """Adds to the table's warnings, and a column for each field that is joined from several."""
+    layout = Layout(fields)
     _check_headers(table, known, layout)
-    if "options" in layout.fields:
-        layout.option_lists.append(layout.fields["options"])
-    for column, header in enumerate(table.headers):
+    _read_demand(table, known, fields)
+    guess_fields(table, known, fields, is_sequence)
+    width = len(table.headers)
+    if "options" in fields:
+        layout.option_lists.append(fields["options"])
+    for name, columns in known.joined(table.headers).items():
+        if name == "options":
+            layout.option_lists = columns
+        else:
+            join_columns(table, layout, name, columns)
+    for column, header in enumerate(table.headers[:width]):
         key = squash(header)
-        filled = [row for row in table.rows if row.cells[column] is not None]
-        if not filled or column in layout.fields.values() or key in known.ignored:
+        filled = next((row for row in table.rows if row.cells[column] is not None), None)
+        if not filled or column in (*fields.values(), *layout.option_lists) or key in known.ignored:
             continue
         if not key or key.startswith("unnamed:"):
             cause = f"column {column + 1} has no header and was left out"
-            table.warnings.append(Fault(filled[0].place, cause))
-        elif not ("slot" in layout.fields and key in _OF_A_SLOT):
+            table.warnings.append(Fault(filled.place, cause))
+        elif column in layout.parts and not known.is_spoken_for(header):
+            continue
+        elif not ("slot" in fields and key in _OF_A_SLOT):
             _place(table, column, known, layout)
-    if not (table.keyed or layout.fields.keys() & {"quantity", "slot"}):
-        table.warnings += islice(_possible_quantities(table, known, layout), 1)
+    # A rule may read, as an attribute, a column that also gives the options.
+    for column in layout.option_lists[1:] if "options" in known.joined(table.headers) else ():
+        if fold(table.headers[column]) in known.attributes:
+            layout.attributes[fold(table.headers[column])] = column
     return layout
 
 
-def _possible_quantities(table: Table, known: Headers, layout: Layout) -> Iterator[Fault]:
-    """A quantity under a header of the plant's own would turn every order into one unit."""
-    for name, column in layout.attributes.items():
-        header = table.headers[column]
-        meant = name in known.attributes or name != fold(header) or squash(header) in known.renamed
-        if not meant and all(_COUNT.fullmatch(str(cell)) for cell in table.column(column)):
-            flag = f"--column {quote(f'quantity={header}')}"
-            cause = f"each row is one unit; if {quote(header)} is the quantity, give {flag}"
-            yield Fault(table.place, cause)
+def _read_demand(table: Table, known: Headers, fields: dict[str, int]) -> None:
+    """In a table of demand, such as Model and Quantity, each model is an order and a variant."""
+    header, ids = table.headers[fields["id"]], list(map(str, table.filled(fields["id"])))
+    if "id" not in known.fields(table.headers):
+        if len(set(ids)) < len(ids):
+            raise InputError(Fault(table.place, known.missing_id(table.headers)))
+        if sum(map(bool, table.headers)) > 2:
+            cause = f"no header names the ids, so {quote(header)} gives them"
+            table.warnings.append(Fault(table.place, f"{cause}; --column id=HEADER names another"))
+    if words.PRODUCT.is_named(header) and "variant" not in known.mapped:
+        fields.setdefault("variant", fields["id"])
+
+
+def join_columns(table: Table, layout: Layout, name: str, columns: list[int]) -> None:
+    """Give the table a further column, made of these, that holds the field."""
+    read = read_id if name == "id" else read_text
+    for row in table.rows:
+        parts = []
+        for column in columns:
+            try:
+                parts += [] if row.cells[column] is None else [read(row.cells[column])]
+            except ValueError as error:
+                raise InputError(Fault(table.place_of(row, column), str(error))) from None
+        if name == "id" and row.cells[columns[0]] is None:
+            parts = []
+        row.cells.append(JOINABLE[name].join(parts) or None)
+    layout.fields[name] = len(table.headers)
+    layout.parts |= dict.fromkeys(columns, name)
+    table.headers.append("+".join(table.headers[column] for column in columns))
 
 
 def _check_headers(table: Table, known: Headers, layout: Layout) -> None:
@@ -92,33 +144,29 @@ def _place(table: Table, column: int, known: Headers, layout: Layout) -> None:
         layout.option_lists.append(column)
     elif meant := _misspelt_field(header, table, layout):
         cause = (
-            f"is {quote(header)} the {meant}? Then give --column {quote(f'{meant}={header}')}; "
-            f"if not, --column {quote(f'{header}={header}')} keeps it as an attribute"
+            f"is {quote(header)} the {meant}? Then give {column_flag(meant, header)}; "
+            f"if not, {column_flag(header, header)} keeps it as an attribute"
         )
         raise InputError(Fault(table.place, cause))
-    elif ticked and not listed and (known.line.options is None or resembled):
+    elif ticked and not listed and (resembled or _may_be_option(header, cells, known)):
         layout.ticks[header] = column
     elif any(isinstance(cell, list | dict) for cell in cells):
-        table.warnings.append(Fault(table.place, f"{quote(header)} is nested and was left out"))
+        inner = next((key for cell in cells if isinstance(cell, dict) for key in cell), None)
+        flag = (
+            column_flag("FIELD", f"{header}.{inner}") if inner else column_flag("options", header)
+        )
+        cause = f"{quote(header)} is nested and was left out; to read it, give {flag}"
+        table.warnings.append(Fault(table.place, cause))
     else:
         layout.attributes[name] = column
-        doubt = (
-            f"is it option {quote(resembled)}?"
-            if resembled
-            else _doubt(header, table, known, layout)
-        )
-        if doubt:
-            cause = f"{quote(header)} was read as an attribute; {doubt}"
+        if resembled:
+            cause = f"{quote(header)} was read as an attribute; is it option {quote(resembled)}?"
             table.warnings.append(Fault(table.place, cause))
 
 
-def _doubt(header: str, table: Table, known: Headers, layout: Layout) -> str | None:
-    """Why a column that became an attribute may have been meant for a field."""
-    for name in known.fields([header]).keys() & {"due", "quantity", "options"}:
-        return f"{quote(table.headers[layout.fields[name]])} alone gives the field {quote(name)}"
-    if "variant" not in layout.fields and _PRODUCT.fullmatch(squash(header)):
-        return f"to level by it, give --column {quote(f'variant={header}')}"
-    return None
+def _may_be_option(header: str, cells: list[object], known: Headers) -> bool:
+    """Of a column of ticks that no rule asks for."""
+    return known.line.options is None and are_ticks(cells) and not words.NO_OPTION.is_named(header)
 
 
 def _misspelt_field(header: str, table: Table, layout: Layout) -> str | None:
@@ -126,3 +174,21 @@ def _misspelt_field(header: str, table: Table, layout: Layout) -> str | None:
     present = () if table.keyed else layout.fields
     absent = [name for name in FIELDS if name not in present and len(name) > 4]
     return nearest(header, absent, MISSPELT)
+
+
+def describe(table: Table, known: Headers, layout: Layout) -> Iterator[Column]:
+    """What became of each column, for people to check."""
+    for column, header in enumerate(table.headers):
+        values = dict.fromkeys(map(str, table.filled(column)))
+        uses = [name for name, own in layout.fields.items() if own == column and name != "options"]
+        uses += ["options"] * (column in layout.option_lists)
+        uses += ["option"] * (column in layout.ticks.values())
+        uses += [f"part of {layout.parts[column]}"] if column in layout.parts else []
+        for name, own in layout.attributes.items():
+            if own == column:
+                renamed = "" if name == fold(header).removeprefix(ATTRIBUTE_PREFIX) else f" {name}"
+                unread = "" if name in known.attributes else " that no rule reads"
+                uses.append(f"attribute{renamed}{unread}")
+        if header or values:
+            examples = [shorten(value, 24) for value in list(values)[:_EXAMPLES]]
+            yield Column(header, ", ".join(uses) or "left out", examples, len(values))

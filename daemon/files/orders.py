@@ -1,128 +1,90 @@
-"""From a table's rows to orders, and to a sequence where the rows have one."""
-
-from collections.abc import Callable
-from functools import partial
-from typing import Any
-
-from pydantic import ValidationError
+"""From a table to orders, and to a sequence where the rows have one."""
 
 from daemon import limits
-from daemon.dates import DateColumn
 from daemon.errors import Fault, InputError
-from daemon.files import cells
-from daemon.files.headers import Headers
-from daemon.files.layout import lay_out
+from daemon.files.doubts import doubts
+from daemon.files.headers import Headers, column_flag
+from daemon.files.layout import describe, find_fields, lay_out
+from daemon.files.merging import group_rows
+from daemon.files.numbering import Entry, number_slots
+from daemon.files.rows import RowReader
+from daemon.files.selection import select_rows
 from daemon.files.table import Row, Table
+from daemon.files.totals import drop_totals
 from daemon.files.workload import Workload
 from daemon.messages import Order
 from daemon.messages.vocabulary import check_against_line
-from daemon.text import counted, fold, quote
-from daemon.validation import faults_of
+from daemon.text import quote
 
 
-class _RowReader:
-    def __init__(self, table: Table, known: Headers) -> None:
-        self.table = table
-        self.layout = lay_out(table, known)
-        self._spelling = {fold(name): name for name in known.line.options or ()}
-        self.without_quantity: list[Row] = []
-        self._read_list = partial(cells.read_list, known=known.options)
-        self._readers: dict[str, Callable[[Any], Any]] = {"id": cells.read_id}
-        for name, column in self.layout.fields.items():
-            values = [cell for cell in table.column(column) if not isinstance(cell, list | dict)]
-            if name == "due":
-                self._readers[name] = DateColumn(values, known.settings.date_order).read
-            elif name in ("quantity", "priority", "slot"):
-                self._readers[name] = cells.NumberColumn(values, known.settings.decimal).read
-            elif name == "variant":
-                self._readers[name] = cells.read_text
-
-    def place_of(self, row: Row, field: str) -> str:
-        name, _, attribute = field.partition("[")[0].partition(".")
-        column = self.layout.attributes.get(attribute, self.layout.fields.get(name))
-        return row.place if column is None else self.table.place_of(row, column)
-
-    def read(self, row: Row) -> tuple[int | None, Order | None]:
-        """The row's slot number and its order. An idle slot has none, nor has a quantity of 0."""
-        fields = self._fields(row)
-        slot = fields.pop("slot", None)
-        if "slot" in self.layout.fields and not 1 <= (slot or 0) <= limits.SLOT:
-            raise InputError(Fault(self.place_of(row, "slot"), "needs a slot number, from 1"))
-        if slot and not any(fields.values()):
-            return slot, None
-        if fields.get("quantity") == 0:
-            cause = "is 0, so the order was left out"
-            self.table.warnings.append(Fault(self.place_of(row, "quantity"), cause))
-            return None, None
-        if fields.get("id") and "quantity" in self.layout.fields.keys() - fields.keys():
-            self.without_quantity.append(row)
-        try:
-            return slot, Order.model_validate(fields)
-        except ValidationError as error:
-            faults = (Fault(self.place_of(row, f.place), f.cause) for f in faults_of(error))
-            raise InputError(*faults) from None
-
-    def _fields(self, row: Row) -> dict[str, Any]:
-        fields: dict[str, Any] = {"attributes": {}}
-        options: list[str] = []
-        for name, read in self._readers.items():
-            cell = row.cells[column := self.layout.fields[name]]
-            if isinstance(cell, list | dict):
-                cause = f"must be a single value, not {quote(cell)}"
-                raise InputError(Fault(self.table.place_of(row, column), cause))
-            if not (cells.is_nothing(cell) if name in ("due", "priority") else cell is None):
-                fields[name] = self._cell(row, column, read)
-        for column in self.layout.option_lists:
-            if not cells.is_nothing(row.cells[column]):
-                options += self._cell(row, column, self._read_list)
-        for name, column in self.layout.ticks.items():
-            if self._cell(row, column, _read_tick):
-                options.append(name)
-        # One spelling for each option, so that the file's quirks do not show in the plan.
-        fields["options"] = [self._spelling.setdefault(fold(name), name) for name in options]
-        for name, column in self.layout.attributes.items():
-            if row.cells[column] is not None:
-                try:
-                    fields["attributes"][name] = self._cell(row, column, cells.read_text)
-                except InputError as error:
-                    advice = f"; --column {quote('ignore=' + self.table.headers[column])} skips it"
-                    raise InputError(f"{error}{advice}") from None
-        return fields
-
-    def _cell(self, row: Row, column: int, read: Callable[[Any], Any]) -> Any:
-        try:
-            return read(row.cells[column])
-        except ValueError as error:
-            raise InputError(Fault(self.table.place_of(row, column), str(error))) from None
+def read_orders(table: Table, known: Headers, *, as_sequence: bool, has_line: bool) -> Workload:
+    if not table.rows:
+        raise InputError("holds no orders")
+    fields = find_fields(table, known)
+    is_sequence = as_sequence or "slot" in fields
+    drop_totals(table, fields, known.settings.decimal)
+    select_rows(table, fields, known.settings.conditions)
+    layout = lay_out(table, known, fields, is_sequence)
+    groups = group_rows(table, known, layout, is_sequence)
+    reader = RowReader(table, known, layout)
+    tally = _Tally(reader, is_sequence)
+    for group in groups:
+        tally.add(group[0], *reader.read(group))
+    reader.raise_faults()
+    if not tally.orders:
+        raise InputError("holds no orders")
+    slots, odd_numbers = number_slots(tally.entries)
+    warnings = [
+        *table.warnings,
+        *doubts(table, known, layout, tally.orders, is_sequence),
+        *(Fault(table.place, cause) for cause in odd_numbers),
+    ][: limits.FAULTS]
+    warnings += reader.warnings()
+    if has_line:
+        warnings += check_against_line(
+            tally.orders,
+            known.line,
+            lambda index, field: reader.place_of(tally.rows[index], field),
+            lambda field, source: _advice(reader, field, source),
+        )
+    return Workload(
+        tally.orders,
+        known.line,
+        numbered=slots,
+        envelope=table.envelope,
+        warnings=warnings,
+        columns=list(describe(table, known, layout)),
+        left_out=table.left_out,
+    )
 
 
-def _read_tick(cell: Any) -> bool:
-    if (ticked := cells.tick(cell)) is None:
-        raise ValueError(f"{quote(cell)} is neither a yes (x, 1, true) nor a no (empty, 0, false)")
-    return ticked
+def _advice(reader: RowReader, field: str, source: str) -> str:
+    """The flag that makes a field of what was read as `source`."""
+    if source == field == "options":
+        return "if that is a list, give --option-separator with the sign that parts it"
+    column = reader.column_of(source)
+    if column is None:
+        return "correct the rule, or the file"
+    columns = [*reader.layout.option_lists, column] if field == "options" else [column]
+    headers = (reader.table.headers[each] for each in columns)
+    return f"to read it so, give {column_flag(field.removeprefix('attributes.'), *headers)}"
 
 
 class _Tally:
-    """Orders by id and, in a sequence, which of them stands in each slot."""
+    """Orders by id and, in a sequence, which of them each row places."""
 
-    def __init__(self, is_sequence: bool) -> None:
-        self.is_sequence = is_sequence
+    def __init__(self, reader: RowReader, is_sequence: bool) -> None:
         self.orders: list[Order] = []
         self.rows: list[Row] = []
-        self.slots: dict[int, int | None] = {}
+        self.entries: list[Entry] = []
+        self._reader, self._is_sequence = reader, is_sequence
         self._index_of: dict[str, int] = {}
         self._unit_count = 0
 
     def add(self, row: Row, slot: int | None, order: Order | None) -> None:
-        index, count = None, 1
-        if order is not None:
-            index, count = self._count(row, order), order.quantity
-        if self.is_sequence and (slot or order):
-            first = slot or len(self.slots) + 1
-            for number in range(first, first + count):
-                if number in self.slots:
-                    raise InputError(Fault(row.place, f"slot {number} is already taken"))
-                self.slots[number] = index
+        index = None if order is None else self._count(row, order)
+        if self._is_sequence and (slot or order):
+            self.entries.append(Entry(row.place, slot, index, order.quantity if order else 1))
 
     def _count(self, row: Row, order: Order) -> int:
         self._unit_count += order.quantity
@@ -135,44 +97,10 @@ class _Tally:
             return index
         first = self.orders[index]
         repeated = f"{quote(order.id)} is also the id of {self.rows[index].place}"
-        if not self.is_sequence:
-            raise InputError(Fault(row.place, repeated))
         total = {"quantity": first.quantity + order.quantity}
         self.orders[index] = first.model_copy(update=total)
-        if self.orders[index] != order.model_copy(update=total):
-            raise InputError(Fault(row.place, f"{repeated}, which describes it differently"))
+        if not self._is_sequence:
+            self._reader.refuse(row, None, repeated)
+        elif self.orders[index] != order.model_copy(update=total):
+            self._reader.refuse(row, None, f"{repeated}, which describes it differently")
         return index
-
-
-def read_orders(table: Table, known: Headers, *, as_sequence: bool, has_line: bool) -> Workload:
-    if not table.rows:
-        raise InputError("holds no orders")
-    reader = _RowReader(table, known)
-    tally = _Tally(as_sequence or "slot" in reader.layout.fields)
-    faults: list[Fault] = []
-    for row in table.rows:
-        try:
-            tally.add(row, *reader.read(row))
-        except InputError as error:
-            faults += error.faults
-            # One flag settles every such cell, so one of them is enough.
-            if len(faults) >= limits.FAULTS or " --" in faults[-1].cause:
-                break
-    if faults:
-        raise InputError(*faults)
-    if not tally.orders:
-        raise InputError("holds no orders")
-    warnings = table.warnings[: limits.FAULTS]
-    # A message leaves out a quantity of 1, but an empty cell may be an oversight.
-    if (blank := reader.without_quantity) and not table.keyed:
-        cause = f"is empty in {counted(len(blank), 'row')}, and was read as 1"
-        warnings.append(Fault(reader.place_of(blank[0], "quantity"), cause))
-    if has_line:
-        warnings += check_against_line(
-            tally.orders, known.line, lambda index, field: reader.place_of(tally.rows[index], field)
-        )
-    if tally.slots and max(tally.slots) - min(tally.slots) >= limits.FILE_UNITS:
-        raise InputError(f"its slots span more than the limit of {limits.FILE_UNITS:,}")
-    return Workload(
-        tally.orders, known.line, numbered=tally.slots, envelope=table.envelope, warnings=warnings
-    )

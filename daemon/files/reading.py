@@ -10,7 +10,7 @@ from daemon.decoding import unify_line_ends
 from daemon.errors import InputError
 from daemon.files.codepages import decode_file
 from daemon.files.csplib import is_csplib, read_csplib
-from daemon.files.delimited import read_delimited
+from daemon.files.delimited import not_read, read_delimited
 from daemon.files.headers import Headers
 from daemon.files.orders import read_orders
 from daemon.files.records import is_json, read_records
@@ -24,7 +24,10 @@ _FENCE = re.compile(r"^```\w*$", re.MULTILINE)
 _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "is an old .xls workbook or has a password; save it as plain xlsx or CSV",
     b"\x1f\x8b": "is compressed with gzip; unpack it first",
-    b"%PDF": "is a PDF; export the orders as xlsx or CSV",
+    b"%PDF": not_read("a PDF"),
+    b"PAR1\x15": not_read("a Parquet file"),
+    b"SQLite format 3": not_read("an SQLite database"),
+    b"{\\rtf": not_read("an RTF document"),
 }
 
 
@@ -69,7 +72,7 @@ def read_content(
 
         table = read_workbook(content, known)
     else:
-        text, doubts = decode_file(content, known.settings.encoding, known.words)
+        text, doubts = decode_file(content, known.settings.encoding, known.expected_words)
         text = _FENCE.sub("", unify_line_ends(text)).rstrip("\x1a\0")
         if is_csplib(text):
             return read_csplib(text)

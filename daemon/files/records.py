@@ -7,13 +7,11 @@ from typing import Any
 
 from daemon import limits
 from daemon.errors import Fault, InputError
+from daemon.files.envelopes import unwrap
 from daemon.files.headers import ATTRIBUTE_PREFIX, Headers
 from daemon.files.table import Row, Table, check_size
 from daemon.messages.jsontext import load_json
-from daemon.text import quote, shorten, squash, tidy
-
-_TYPES = ("orders.submit", "orders.amend", "sequence.published")
-_ENVELOPE = ("line", "flush", "rush")
+from daemon.text import quote, squash, tidy
 
 
 def is_json(text: str) -> bool:
@@ -28,8 +26,9 @@ def _without_comments(text: str) -> str:
 
 
 def read_records(text: str, known: Headers) -> Table:
-    given, envelope = _records(_without_comments(text))
-    records = [(place, _flattened(place, record)) for place, record in given]
+    given, envelope, warnings = _records(_without_comments(text), known)
+    wanted = [squash(part) for header in known.named_headers for part in header.split("+")]
+    records = [(place, _flattened(place, record, wanted)) for place, record in given]
     headers: dict[str, str] = {}
     for _, record in records:
         for key, (header, _) in record.items():
@@ -41,24 +40,42 @@ def read_records(text: str, known: Headers) -> Table:
     ]
     if rows and not known.score(list(headers.values())):
         raise InputError(Fault(rows[0].place, known.missing_id(list(headers.values()))))
-    return Table(list(headers.values()), rows, "", keyed=True, envelope=envelope)
+    table = Table(list(headers.values()), rows, "", True, envelope, warnings)
+    _read_odoo_values(table, known)
+    return table
 
 
-def _records(text: str) -> tuple[list[tuple[str, Any]], dict[str, Any]]:
-    """Each record with its place, and the envelope around them."""
+def _read_odoo_values(table: Table, known: Headers) -> None:
+    """Odoo writes false for an empty field of any type, and [3, "Van"] for a link."""
+    fields = {column: name for name, column in known.fields(table.headers).items()}
+    for column, header in enumerate(table.headers):
+        if header.startswith(ATTRIBUTE_PREFIX):
+            continue
+        others = [cell for cell in table.filled(column) if cell is not False]
+        is_flag = any(cell is True for cell in others) or not (others or column in fields)
+        are_links = fields.get(column) != "options" and all(map(_is_link, others))
+        for row in table.rows:
+            if row.cells[column] is False and not is_flag:
+                row.cells[column] = None
+            elif are_links and row.cells[column]:
+                row.cells[column] = tidy(row.cells[column][1]) or None
+
+
+def _is_link(cell: Any) -> bool:
+    return isinstance(cell, list) and list(map(type, cell)) == [int, str]
+
+
+def _records(
+    text: str, known: Headers
+) -> tuple[list[tuple[str, Any]], dict[str, Any], list[Fault]]:
+    """Each record with its place, what a message says beside them, and any warning."""
     lines = text.split("\n", limits.ROWS)
     filled = [(f"line {number}", line) for number, line in enumerate(lines, 1) if line.strip()]
     if len(filled) > 1 and _is_object(filled[0][1]):
-        return [(place, _load_line(place, line)) for place, line in filled], {}
-    name, content = "", load_json(text, limits.ROWS)
-    envelope = {}
-    if isinstance(content, dict):
-        parts = {squash(key[: limits.TEXT]): value for key, value in content.items()}
-        name, content = _unwrapped(content, parts)
-        envelope = {key: parts[key] for key in _ENVELOPE if parts.get(key) is not None}
-    if not isinstance(content, list):
-        raise InputError(Fault(name, f"must be a list of orders, not {quote(content)}"))
-    return [(f"{name}[{number}]", record) for number, record in enumerate(content)], envelope
+        return [(place, _load_line(place, line)) for place, line in filled], {}, []
+    name, content, envelope, warnings = unwrap(load_json(text, limits.ROWS), known)
+    records = [(f"{name}[{number}]", record) for number, record in enumerate(content)]
+    return records, envelope, warnings
 
 
 def _is_object(line: str) -> bool:
@@ -74,36 +91,21 @@ def _load_line(place: str, line: str) -> Any:
         raise InputError(*(Fault(place, fault.cause) for fault in error.faults)) from None
 
 
-def _unwrapped(content: dict[str, Any], parts: dict[str, Any]) -> tuple[str, Any]:
-    """`parts` is the content under the form in which keys are compared."""
-    kind = str(parts.get("type", "")).strip().lower()
-    if "line" in parts and kind and kind not in _TYPES:
-        raise InputError(Fault("type", f"a message of type {quote(kind)} brings no orders"))
-    for name in ("orders", "slots"):
-        if name in parts:
-            return name, parts[name]
-    lists = [
-        (shorten(key), value)
-        for key, value in content.items()
-        if isinstance(value, list) and value and isinstance(value[0], dict)
-    ]
-    if "id" in parts and parts.keys() & {"variant", "options"}:
-        return "", [content]
-    if len(lists) == 1:
-        return lists[0]
-    if lists or kind in _TYPES:
-        raise InputError(Fault("orders", "is missing"))
-    return "", [content]
+def _flattened(place: str, record: Any, wanted: list[str]) -> dict[str, tuple[str, Any]]:
+    """Each value with its header, under the form in which headers are compared.
 
-
-def _flattened(place: str, record: Any) -> dict[str, tuple[str, Any]]:
-    """Each value with its header, under the form in which headers are compared."""
+    An inner object's values get columns where a setting asks for one, as in product.name.
+    """
     if not isinstance(record, dict):
         raise InputError(Fault(place, f"must be an object with an id, not {quote(record)}"))
     pairs = []
     for key, value in record.items():
         if squash(key[: limits.TEXT]) == "attributes" and isinstance(value, dict):
             pairs += [(ATTRIBUTE_PREFIX + name, part) for name, part in value.items()]
+        elif isinstance(value, dict) and (key == "__metadata" or "__deferred" in value):
+            continue  # OData's links
+        elif isinstance(value, dict) and (inner := _inner_values(key, value, wanted)):
+            pairs += inner
         elif value != []:
             pairs.append((key, value))
     cells: dict[str, tuple[str, Any]] = {}
@@ -113,3 +115,8 @@ def _flattened(place: str, record: Any) -> dict[str, tuple[str, Any]]:
             raise InputError(Fault(place, f"{quote(header)} is given twice"))
         cells[form] = tidy(header), (tidy(value) or None) if isinstance(value, str) else value
     return cells
+
+
+def _inner_values(key: str, value: dict[str, Any], wanted: list[str]) -> list[tuple[str, Any]]:
+    pairs = [(f"{key}.{name}", part) for name, part in value.items()] if wanted else []
+    return [(header, part) for header, part in pairs if squash(header[: limits.TEXT]) in wanted]

@@ -64,6 +64,12 @@ def starter_file(line: str, settings: FilesConfig, sample: Workload | None) -> s
     for order in orders:
         for option in order.options:
             demand[spellings.setdefault(fold(option), option)] += order.quantity
+    units = sum(order.quantity for order in orders)
+    # A column that says yes in every row, such as the plant's number, tells no units apart.
+    for column in sample.columns if sample and len(orders) > 1 else ():
+        name = spellings.get(fold(column.header), "")
+        if column.read_as == "option" and demand[name] == units:
+            del demand[name]
     parts = [
         _SERVERS,
         _reading(settings),
@@ -71,7 +77,6 @@ def starter_file(line: str, settings: FilesConfig, sample: Workload | None) -> s
     ]
     if not sample:
         parts.append(_ratio(line, "sunroof", 2, 5, "At most 2 sunroofs in any 5 slots in a row."))
-    units = sum(order.quantity for order in orders)
     own = {rule.name: rule.plain_ratio() for rule in sample.line.rules} if sample else {}
     for option, count in demand.most_common(limits.RULES):
         remark = f"{count:,} of the sample's {units:,} units have this option."

@@ -1,7 +1,8 @@
 """Rows under a header: the form in which CSV, xlsx and JSON files meet."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -11,6 +12,7 @@ from daemon.files.headers import Headers
 from daemon.text import fold, quote, shorten, squash, tidy
 
 SEARCHED_ROWS = 50
+_NAMED_ROWS = 5
 _TOTAL = re.compile(
     r"(grand|sub|gesamt|zwischen)?(totals?|totale|totaal|sum|summe|somme|ergebnis|gesamt)[:=]?"
 )
@@ -36,6 +38,10 @@ class Table:
     envelope: dict[str, Any] = field(default_factory=dict)
     """What a message says beside its orders."""
     warnings: list[Fault] = field(default_factory=list)
+    hidden: Collection[str] = ()
+    """The places of the rows that a spreadsheet does not show."""
+    left_out: Counter[str] = field(default_factory=Counter)
+    """How many rows gave no order, by the reason."""
 
     def place_of(self, row: Row, column: int) -> str:
         header = self.headers[column]
@@ -47,6 +53,23 @@ class Table:
 
     def column(self, column: int) -> list[Any]:
         return [row.cells[column] for row in self.rows]
+
+    def filled(self, column: int) -> list[Any]:
+        return [cell for row in self.rows if (cell := row.cells[column]) is not None]
+
+    def leave_out(self, rows: Sequence[Row], kind: str) -> None:
+        """Count and report rows that are no orders. The caller takes them out."""
+        if rows:
+            self.left_out[f"taken for {kind}"] += len(rows)
+            cause = f"{quote(_filled(rows[0])[0])} was taken for {kind} and left out"
+            self.warnings.append(Fault(rows[0].place, cause + likewise(rows[1:])))
+
+
+def likewise(rows: Sequence[Row]) -> str:
+    """The end of a remark that holds for these rows too."""
+    more = f" and {len(rows) - _NAMED_ROWS:,} more" if rows[_NAMED_ROWS:] else ""
+    places = ", ".join(row.place for row in rows[:_NAMED_ROWS])
+    return f" (likewise {places}{more})" if rows else ""
 
 
 def collect(lines: Iterable[tuple[int, Sequence[Any]]]) -> list[Row]:
@@ -85,23 +108,28 @@ def table_of(rows: list[Row], known: Headers) -> Table:
     if not rows:
         raise InputError("is empty")
     score, top = find_header(rows, known)
-    if not score:
+    id_column = known.id_column(rows[top].cells) if score else None
+    if id_column is None:
         widest = max(rows[:SEARCHED_ROWS], key=lambda row: len(row.cells) - row.cells.count(None))
         raise InputError(Fault(widest.place, known.missing_id(widest.cells)))
     header = rows[top]
     table = Table(["" if cell is None else str(cell) for cell in header.cells], [], header.place)
-    width, id_column = len(table.headers), known.fields(header.cells)["id"]
+    width, fields = len(table.headers), known.fields(header.cells)
     # The row right above may be the first half of this header.
     _refuse_second_table([*rows[: max(0, top - 1)], *rows[top + 1 :]], header, id_column, known)
     # Where all ids are like "Order 17", a lone cell with a space in it is no remark.
     full = [cells for cells in map(_filled, rows[top + 1 :][:SEARCHED_ROWS]) if cells[1:]]
     spaced = not full or any(" " in str(cells[0]) for cells in full[:5])
+    # A row with nothing in these columns continues the order above it. Remarks start at the left.
+    own = {column for name, column in fields.items() if name != "options"} | {id_column}
+    margin = next(column for column, name in enumerate(table.headers) if name)
+    remarks: dict[str, list[Row]] = {}
     for row in rows[top + 1 :]:
         if row.cells == header.cells or _is_ruler(row):
             continue
-        if kind := _kind_of_remark(row, len(_filled(header)), id_column, spaced):
-            cause = f"{quote(_filled(row)[0])} was taken for {kind} and left out"
-            table.warnings.append(Fault(row.place, cause))
+        kind = _kind_of_remark(row, len(_filled(header)), id_column, spaced)
+        if kind and not (table.rows and _continues(row, table.headers, own, margin, known)):
+            remarks.setdefault(kind, []).append(row)
         elif len(row.cells) > width:
             cause = (
                 f"{quote(row.cells[-1])} stands in column {len(row.cells)}, but the header has "
@@ -110,11 +138,19 @@ def table_of(rows: list[Row], known: Headers) -> Table:
             raise InputError(Fault(row.place, cause))
         else:
             table.rows.append(Row(row.place, row.cells + [None] * (width - len(row.cells))))
-    counts = [len(_filled(row)) for row in table.rows]
-    if len(counts) > 2 and counts[-1] == 1 and min(counts[:-1]) > 2:
-        cause = "has only one cell; delete it if it is no order"
-        table.warnings.append(Fault(table.rows[-1].place, cause))
+    for kind, found in remarks.items():
+        table.leave_out(found, kind)
     return table
+
+
+def _continues(row: Row, headers: list[str], own: set[int], margin: int, known: Headers) -> bool:
+    columns = {column for column, cell in enumerate(row.cells) if cell is not None}
+    if columns & own or max(columns) >= len(headers) or not headers[min(columns)]:
+        return False
+    first = str(_filled(row)[0])[: limits.TEXT]
+    return fold(first) in known.options or not (
+        margin in columns or _TOTAL.fullmatch(squash(first))
+    )
 
 
 def _refuse_second_table(rows: list[Row], header: Row, id_column: int, known: Headers) -> None:

@@ -5,15 +5,16 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import datetime, time
-from typing import Any
+from typing import Any, NamedTuple
 
 from openpyxl import load_workbook
 from openpyxl.utils import range_boundaries
 
 from daemon import limits
 from daemon.errors import Fault, InputError, unknown
-from daemon.files.headers import Headers
+from daemon.files.headers import WITHOUT_IDS, Headers
 from daemon.files.table import Row, Table, check_size, collect, find_header, table_of
 from daemon.text import fold, quote
 
@@ -22,9 +23,18 @@ _UNCALCULATED = re.compile(
     rb'<c r="([A-Z]+[0-9]+)"(?![^<>]*t="str")[^<>]*>'
     rb"<f[^<>]*?(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>"
 )
+_HIDDEN_ROW = re.compile(rb'<(?:\w+:)?row [^<>]*?\bhidden="(?:1|true)"[^<>]*>')
+_ROW_NUMBER = re.compile(rb' r="([0-9]{1,7})"')
 _ZERO_PADDED = re.compile("0{2,30}")
 _EXCEL_ROWS = 2**20
 _EXACT_DIGITS = 15
+
+
+class _Sheet(NamedTuple):
+    rows: list[Row]
+    uncalculated: str | None
+    """The first cell whose formula has no result."""
+    hidden: set[str]
 
 
 def read_workbook(content: bytes, known: Headers) -> Table:
@@ -36,21 +46,24 @@ def read_workbook(content: bytes, known: Headers) -> Table:
     except Exception:
         # openpyxl passes on whatever zipfile, zlib and its XML parser raise for a damaged file.
         raise InputError("is damaged, or not an xlsx workbook; save it again as xlsx") from None
-    with_orders = [title for title, (rows, _) in sheets.items() if find_header(rows, known)[0]]
+    scores = {title: find_header(sheet.rows, known)[0] for title, sheet in sheets.items()}
+    # A summary by model beside the orders themselves is no rival to them.
+    least = WITHOUT_IDS + (max(scores.values(), default=0) > WITHOUT_IDS)
+    with_orders = [title for title, score in scores.items() if score >= least]
     if len(with_orders) > 1:
         titles = ", ".join(map(quote, with_orders[:10]))
         raise InputError(f"the sheets {titles} all hold orders; choose one with --sheet")
     if not sheets:
         raise InputError("has no visible sheet; choose one with --sheet")
     title = with_orders[0] if with_orders else max(sheets, key=lambda name: len(sheets[name][0]))
-    rows, uncalculated = sheets[title]
+    rows, uncalculated, hidden = sheets[title]
     if uncalculated:
         cause = "its formula was never calculated; open the file in a spreadsheet and save it"
         raise InputError(Fault(f"cell {uncalculated}", cause))
-    return table_of(rows, known)
+    return replace(table_of(rows, known), hidden=hidden)
 
 
-def _read_sheets(content: bytes, wanted: str | None) -> dict[str, tuple[list[Row], str | None]]:
+def _read_sheets(content: bytes, wanted: str | None) -> dict[str, _Sheet]:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         if sum(part.file_size for part in archive.infolist()) > limits.UNPACKED_BYTES:
             raise InputError(f"unpacks to more than the limit of {limits.UNPACKED_BYTES:,} bytes")
@@ -71,7 +84,9 @@ def _read_sheets(content: bytes, wanted: str | None) -> dict[str, tuple[list[Row
             markup = source.read()
         formula = _UNCALCULATED.search(markup)
         rows = collect(_lines(sheet, [area.decode() for area in _MERGED.findall(markup)]))
-        sheets[sheet.title] = rows, formula[1].decode() if formula else None
+        numbers = (_ROW_NUMBER.search(tag) for tag in _HIDDEN_ROW.findall(markup))
+        hidden = {f"row {int(number[1])}" for number in numbers if number}
+        sheets[sheet.title] = _Sheet(rows, formula[1].decode() if formula else None, hidden)
     return sheets
 
 

@@ -12,6 +12,17 @@ from solver import Problem
 
 
 @dataclass(frozen=True)
+class Column:
+    """How one column of a file was understood."""
+
+    header: str
+    read_as: str
+    values: Sequence[str]
+    """The first few that differ."""
+    distinct: int
+
+
+@dataclass(frozen=True)
 class Workload:
     orders: Sequence[Order]
     """In the file's order. Each becomes the demand with the same index."""
@@ -25,6 +36,9 @@ class Workload:
     envelope: Mapping[str, Any] = field(default_factory=dict)
     """Where the file is a message: its `line`, `flush` and `rush`, as far as it has them."""
     warnings: Sequence[Fault] = ()
+    columns: Sequence[Column] = ()
+    left_out: Mapping[str, int] = field(default_factory=dict)
+    """How many rows gave no order, by the reason."""
 
     @property
     def first_slot(self) -> int:

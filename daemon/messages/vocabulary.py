@@ -1,6 +1,6 @@
 """Do orders use the words that their line knows? A misspelt one would slip past its rule."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from functools import lru_cache
 from itertools import chain, islice
 
@@ -8,15 +8,32 @@ from daemon import limits
 from daemon.config import LineConfig
 from daemon.errors import Fault, InputError, nearest, unknown
 from daemon.messages.order import Order
-from daemon.text import fold, quote
+from daemon.messages.unmatched import (
+    Advice,
+    PlaceOf,
+    Wish,
+    misplaced,
+    missing_due_times,
+    values_of,
+    wishes_of,
+)
+from daemon.text import bare_words, fold, quote
 
 _ALIKE = 0.7
 _COMPARISONS = 3000
-PlaceOf = Callable[[int, str], str]
-"""Names a field of the order with this index."""
+_MISTYPED = 0.8
+_SHORTEST_MISTYPED = 5
 
 
-def check_against_line(orders: Sequence[Order], line: LineConfig, place_of: PlaceOf) -> list[Fault]:
+def _for_a_sender(field: str, source: str) -> str:
+    if field == source:
+        return "send each option as an entry of its own"
+    return f"send it under {quote(field)}"
+
+
+def check_against_line(
+    orders: Sequence[Order], line: LineConfig, place_of: PlaceOf, advice: Advice = _for_a_sender
+) -> list[Fault]:
     """Warnings for words that just miss a rule. Raises for an option outside the line's list."""
     if line.options is not None:
         listed = line.options
@@ -27,7 +44,14 @@ def check_against_line(orders: Sequence[Order], line: LineConfig, place_of: Plac
         ]
         if faults:
             raise InputError(*faults)
-    warnings = chain(_unread_options(orders, line, place_of), _near_misses(orders, line, place_of))
+    fields, wishes = values_of(orders), wishes_of(line)
+    warnings = chain(
+        misplaced(fields, wishes, line, place_of, advice),
+        missing_due_times(orders, fields, line, place_of, advice),
+        _unread_options(orders, line, place_of),
+        _near_misses(fields, wishes, line, place_of),
+        _missing_fields(orders, fields, wishes, line),
+    )
     return list(islice(warnings, limits.FAULTS))
 
 
@@ -69,22 +93,53 @@ def _unread_options(
         yield Fault(place_of(rest[0][0], "options"), f"nor does any read {names}")
 
 
-def _near_misses(orders: Sequence[Order], line: LineConfig, place_of: PlaceOf) -> Iterator[Fault]:
-    """Unlike options, variants and the values of attributes must match in their case too."""
-    named = {("", part.variant) for part in line.selectors if part.variant}
-    named.update(pair for part in line.selectors for pair in part.attributes.items())
-    by_form = {(key, fold(value)): value for key, value in named}
-    read = line.attributes_read
-    for number, order in enumerate(orders):
-        for key, value in (("", order.variant), *order.attributes.items()):
-            if (key, value) in named or (key and key not in read):
+def _near_misses(
+    fields: dict[str, dict[str, int]], wishes: dict[Wish, str], line: LineConfig, place_of: PlaceOf
+) -> Iterator[Fault]:
+    """Unlike options, variants and the values of attributes must match to the letter."""
+    for field in ("variant", *(f"attributes.{key}" for key in sorted(line.attributes_read))):
+        values = fields.get(field, {})
+        named = dict.fromkeys(wish.value for wish in wishes if wish.field == field)
+        by_outline = {_outline(value): value for value in named}
+        by_case = {fold(value): value for value in named}
+        absent = frozenset(value for value in named if value not in values and _is_word(value))
+        comparisons = _affordable(absent) if absent else 0
+        for count, (value, number) in enumerate(values.items()):
+            if value in named:
                 continue
-            named.add((key, value))
-            if (meant := by_form.setdefault((key, fold(value)), value)) != value:
+            meant = by_case.setdefault(fold(value), value)
+            if meant == value and named:
+                meant = by_outline.get(_outline(value), value)
+            if meant == value and count < comparisons and _is_word(value):
+                meant = nearest(value, absent, _MISTYPED) or value
+            if meant != value:
                 cause = f"{quote(value)} and {quote(meant)} are spelt differently and do not match"
-                yield Fault(place_of(number, f"attributes.{key}" if key else "variant"), cause)
+                yield Fault(place_of(number, field), cause)
+
+
+def _outline(value: str) -> str:
+    """What is left without case, accents, punctuation, spaces and leading zeros."""
+    return "".join(bare_words(value)).lstrip("0") or value
+
+
+def _is_word(value: str) -> bool:
+    """A word with one wrong letter is mistyped. A code with one is another code."""
+    return len(value) >= _SHORTEST_MISTYPED and value.isalpha() and not value.isupper()
+
+
+def _missing_fields(
+    orders: Sequence[Order],
+    fields: dict[str, dict[str, int]],
+    wishes: dict[Wish, str],
+    line: LineConfig,
+) -> Iterator[Fault]:
+    if not orders:
+        return
+    read = line.attributes_read
     given = {key for order in orders for key in order.attributes}
-    for key in sorted(read - given) if orders else ():
+    for key in sorted(read - given):
         closest = nearest(key, islice(given - read, limits.ATTRIBUTES), _ALIKE)
         question = f"; is it {quote(closest)}?" if closest else ""
         yield Fault("orders", f"a rule reads attribute {quote(key)}, but no order has it{question}")
+    if not fields["variant"] and any(wish.field == "variant" for wish in wishes):
+        yield Fault("orders", "a rule reads the variant, but no order has one")

@@ -1,0 +1,197 @@
+"""Totals and group rows, known by their shape and their sum, in whatever language.
+
+Three things have to agree before a row is left out: its id is missing or unlike the others', it
+does not describe a product, and its number is the sum of the orders above or below it.
+"""
+
+import re
+from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
+from itertools import accumulate
+from typing import Any
+
+from daemon import limits
+from daemon.errors import Fault
+from daemon.files.cells import NumberColumn, is_nothing
+from daemon.files.table import Row, Table, likewise
+from daemon.text import quote
+
+_NUMBER = re.compile(r"[-+0-9.,' ]+")
+_ROW_COUNT = re.compile(r"\(([0-9]{1,6})\)$")
+
+
+def drop_totals(table: Table, fields: dict[str, int], decimal: str | None) -> None:
+    # A row with a slot number is part of a sequence, even if it is idle.
+    rows = [row for row in table.rows if "slot" not in fields or row.cells[fields["slot"]] is None]
+    if table.keyed or not rows:
+        return
+    ids = [row.cells[fields["id"]] for row in table.rows]
+    described = _described(table, fields)
+    suspects = _suspects(ids, described)
+    if "slot" in fields:
+        unnumbered = {row.place for row in rows}
+        suspects = [index for index in suspects if table.rows[index].place in unnumbered]
+    totals: set[int] = set()
+    for numbers in _summable(table, fields, suspects, decimal) if suspects else ():
+        totals |= _sums(numbers, suspects)
+    headings = _headings(table, fields["id"], described, set(suspects) - totals)
+    table.leave_out([table.rows[index] for index in sorted(totals)], "a total")
+    table.leave_out([table.rows[index] for index in sorted(headings)], "a heading")
+    gone = totals | headings
+    odd = [table.rows[index] for index in suspects if index not in gone and described is not None]
+    table.rows = [row for index, row in enumerate(table.rows) if index not in gone]
+    _doubt(table, fields, [row for row in odd if row.cells[fields["id"]] is not None], decimal)
+
+
+def _described(table: Table, fields: dict[str, int]) -> list[bool] | None:
+    """Whether each row says what to build. None if the table has no columns for that."""
+    if "variant" in fields and fields["variant"] != fields["id"]:
+        named = [not is_nothing(cell) for cell in table.column(fields["variant"])]
+        if any(named):
+            return named
+    worded = [
+        column
+        for column in range(len(table.headers))
+        if column not in (fields["id"], fields.get("options"))
+        and any(not _NUMBER.fullmatch(str(cell)) for cell in table.filled(column))
+    ]
+    counts = [sum(row.cells[column] is not None for column in worded) for row in table.rows]
+    most = max(counts)
+    return [2 * count > most for count in counts] if most else None
+
+
+def _shape(label: Any) -> str:
+    """ "WH/MO/00017" is "a/a/9". Letters of other scripts than the Latin one are "z"."""
+    text = re.sub(r"[A-Za-z\u00c0-\u024f]+", "a", str(label)[: limits.TEXT])
+    return re.sub(r"[^\W\d_a]+", "z", re.sub(r"\d+", "9", text))
+
+
+def _suspects(ids: Sequence[Any], described: list[bool] | None) -> list[int]:
+    """The rows that do not look like orders."""
+    if described is None:
+        return _odd_ids(ids)
+    if all(described):
+        return [index for index, label in enumerate(ids) if label is None]
+    usual = [str(label) for label, full in zip(ids, described, strict=True) if full and label]
+    shapes, lengths = set(map(_shape, usual)), set(map(len, usual))
+
+    def is_odd(label: str) -> bool:
+        shape = _shape(label)
+        return shape not in shapes or ("9" not in shape and len(label) not in lengths)
+
+    return [
+        index
+        for index, label in enumerate(ids)
+        if label is None or (not described[index] and is_odd(str(label)))
+    ]
+
+
+def _odd_ids(ids: Sequence[Any]) -> list[int]:
+    """With nothing but ids and numbers, the id has to stand out clearly."""
+    shapes = [None if label is None else _shape(label) for label in ids]
+    numbered = sum("9" in (shape or "") for shape in shapes)
+    odd = [
+        index
+        for index, shape in enumerate(shapes)
+        if shape is None
+        or _ROW_COUNT.search(str(ids[index]))
+        or ("9" not in shape and 2 * numbered > len(ids))
+    ]
+    *above, last = map(str, ids)
+    lengths = set(map(len, above))
+    longer = len(above) > 2 and len(lengths) == 1 and len(last) > len(above[0]) + 1
+    foreign = len(above) > 1 and shapes[-1] == "z" and "z" not in "".join(map(str, shapes[:-1]))
+    return odd or ([len(above)] if (longer or foreign) and "9" not in _shape(last) else [])
+
+
+def _summable(
+    table: Table, fields: dict[str, int], suspects: list[int], decimal: str | None
+) -> list[list[int | None]]:
+    """The numbers that a total may sum: the quantities, or else any, or the rows themselves."""
+    others = [column for column in range(len(table.headers)) if column not in fields.values()]
+    quantity = fields.get("quantity")
+    columns = []
+    for column in others if quantity is None else [quantity]:
+        cells = table.column(column)
+        if any(_NUMBER.fullmatch(str(cells[index])) for index in suspects):
+            columns.append(list(map(NumberColumn(cells, decimal).get, cells)))
+    # Odoo heads a group with the number of its rows, as in "Confirmed (2)".
+    counts: list[int | None] = [int(cell is not None) for cell in table.column(fields["id"])]
+    for index in suspects:
+        found = _ROW_COUNT.search(str(table.rows[index].cells[fields["id"]]))
+        counts[index] = int(found[1]) if found else None
+    return [*columns, counts]
+
+
+def _sums(numbers: list[int | None], suspects: list[int]) -> set[int]:
+    """The suspects whose number is the sum of the orders up to another one, or to either end."""
+    spans = _spans(numbers, [index for index in suspects if numbers[index] is not None])
+    # A suspect that sums nothing may be an order, which the totals then include.
+    spans |= _spans(
+        numbers, [index for index in suspects if index in spans or index == suspects[-1]]
+    )
+    order_count = sum(bool(number) for index, number in enumerate(numbers) if index not in spans)
+    # To equal a single neighbour proves little, unless the whole table is grouped.
+    grouped = max(spans.values(), default=0) > 1 or sum(spans.values()) >= order_count
+    return set(spans) if grouped else set()
+
+
+def _spans(numbers: list[int | None], suspects: list[int]) -> dict[int, int]:
+    """How many orders each suspect is the sum of."""
+    skipped = set(suspects)
+    own = [0 if index in skipped else max(number or 0, 0) for index, number in enumerate(numbers)]
+    sums, counts = [0, *accumulate(own)], [0, *accumulate(map(bool, own))]
+    edges = {sums[index] for index in (0, *suspects, len(numbers))}
+    spans = {}
+    for index in suspects:
+        here, number = sums[index], numbers[index] or 0
+        if number > 0 and here - number in edges:
+            spans[index] = counts[index] - counts[bisect_right(sums, here - number) - 1]
+        elif number > 0 and here + number in edges:
+            spans[index] = counts[bisect_left(sums, here + number)] - counts[index]
+    return spans
+
+
+def _headings(
+    table: Table, id_column: int, described: list[bool] | None, suspects: set[int]
+) -> set[int]:
+    """A label alone in its row, over orders that have numbered ids and several cells."""
+    if described is None or not suspects:
+        return set()
+    return {
+        index
+        for index in suspects
+        if index + 1 < len(table.rows)
+        and _cell_count(table.rows[index]) == 1 < _cell_count(table.rows[index + 1]) - 1
+        and (label := table.rows[index].cells[id_column]) is not None
+        and "9" not in _shape(label)
+        and "9" in _shape(table.rows[index + 1].cells[id_column])
+    }
+
+
+def _cell_count(row: Row) -> int:
+    return len(row.cells) - row.cells.count(None)
+
+
+def _doubt(table: Table, fields: dict[str, int], odd: list[Row], decimal: str | None) -> None:
+    """Rows that stay, though part of the evidence is against them."""
+    advice = "delete it if it is no order"
+    counts = list(map(_cell_count, table.rows))
+    if len(counts) > 2 and counts[-1] == 1 and min(counts[:-1]) > 2:
+        if table.rows[-1].cells[fields["id"]] is not None:
+            table.warnings.append(Fault(table.rows[-1].place, f"has only one cell; {advice}"))
+    elif odd and ("variant" in fields or "quantity" in fields):
+        label = quote(odd[0].cells[fields["id"]])
+        cause = f"{label} is unlike the other ids and names no product{likewise(odd[1:])}; {advice}"
+        table.warnings.append(Fault(odd[0].place, cause))
+    elif "quantity" in fields and len(counts) > 2:
+        cells = table.column(fields["quantity"])
+        *above, last = map(NumberColumn(cells, decimal).get, cells)
+        *ids, label = map(str, table.column(fields["id"]))
+        if last == sum(filter(None, above)) and (
+            ("variant" in fields and table.rows[-1].cells[fields["variant"]] is None)
+            or _shape(label) not in map(_shape, ids)
+            or ("9" not in _shape(label) and len(label) not in map(len, ids))
+        ):
+            cause = f"the quantity of {quote(label)} is the sum of all the others; {advice}"
+            table.warnings.append(Fault(table.rows[-1].place, cause))
