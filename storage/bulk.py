@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 from sqlalchemy import JSON, Column, Connection, Dialect, Table
 
 from storage.columns import UtcTime
+from storage.engines import postgresql_json
 
 Item = TypeVar("Item")
 
@@ -47,7 +48,8 @@ def insert_rows(connection: Connection, table: Table, rows: Sequence[Mapping[str
 def _stored(column: Column[Any], values: list[Any], dialect: Dialect) -> list[Any]:
     """A column's values as the driver takes them."""
     if isinstance(column.type, JSON):
-        return [None if value is None else json.dumps(value) for value in values]
+        written = postgresql_json if dialect.name == "postgresql" else json.dumps
+        return [None if value is None else written(value) for value in values]
     if isinstance(column.type, UtcTime):
         convert = column.type.dialect_impl(dialect).bind_processor(dialect)
         assert convert is not None

@@ -3,21 +3,35 @@
 import fcntl
 import os
 import secrets
+import shutil
 import socket
+import sqlite3
 import threading
+import time
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from typing import Self
 
-from sqlalchemy import URL, Connection, StaticPool, create_engine, exc
+from sqlalchemy import URL, Connection, StaticPool, create_engine, exc, literal, select
 
-from storage.engines import LOCK_SECONDS, parse_url, postgresql_engine, sqlite_engine
-from storage.errors import DatabaseInUseError, DatabaseUnavailableError, StorageError
+from storage.engines import (
+    LOCK_SECONDS,
+    READ_ONLY,
+    listed_hosts,
+    parse_url,
+    postgresql_engine,
+    sqlite_engine,
+)
+from storage.errors import DatabaseInUseError, DatabaseUnavailableError, EncodingError, StorageError
 
+COMMIT_SECONDS = 5
+"""A commit that takes longer counts as hanging."""
+_FULL_BELOW_BYTES = 2**20
+_UNTRANSLATABLE = "22P05"
 # Read-only standby, idle transaction ended by the server, privilege withdrawn, table or column
 # missing (as during a restore), internal error.
-_SERVER_TROUBLE = ("25006", "25P03", "42501", "42P01", "42703", "XX")
+_SERVER_TROUBLE = (READ_ONLY, "25P03", "42501", "42P01", "42703", "XX")
 # A reader locks no row, so it may take its time over a long plan.
 _SNAPSHOT = (
     "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ;"
@@ -40,13 +54,16 @@ class Database:
             self.engine = sqlite_engine(parsed.set(database=self.name))
         else:
             # A password may also hide in the query, or in the host if it holds a bare "@".
-            host = (parsed.host or "").rpartition("@")[2]
+            host = (parsed.host or ",".join(listed_hosts(parsed))).rpartition("@")[2]
             self.name = parsed.set(query={}, host=host).render_as_string(hide_password=True)
             if "@" in (parsed.host or ""):
                 raise StorageError("database.url: write an @ in the password as %40")
             self.engine = postgresql_engine(parsed, self.owner)
         self._writer = threading.Lock()
         self._held = ExitStack()
+        self._committing_since: dict[int, float] = {}
+        self._encoding: str | None = None
+        self._storable = set(map(chr, range(128)))
 
     @classmethod
     def in_memory(cls) -> Self:
@@ -66,6 +83,8 @@ class Database:
 
     def close(self) -> None:
         self.engine.dispose()
+        if self.file and _lock_file(self.file).exists():
+            _leave_log_files(self.file)
         self._held.close()
 
     def claim(self) -> None:
@@ -73,7 +92,7 @@ class Database:
         if self.file is None:
             return
         # Closing any descriptor of the database itself would release SQLite's own locks on it.
-        path = self.file.with_name(self.file.name + ".lock")
+        path = _lock_file(self.file)
         try:
             lock = self._held.enter_context(path.open("a"))
             fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
@@ -83,6 +102,8 @@ class Database:
                 " daemon; stop the other one, or use PostgreSQL to run several"
             ) from None
         except OSError as error:
+            if full := full_disk(self.file):
+                raise self._unavailable(full) from None
             raise StorageError(f"cannot write beside {self.name}: {error.strerror}") from None
 
     @contextmanager
@@ -95,11 +116,47 @@ class Database:
     @contextmanager
     def write(self) -> Iterator[Connection]:
         """One transaction, on disk when the block ends."""
-        with self._turn(), self.connect() as connection, connection.begin():
-            if self.file:
-                # A reader that turns writer fails at once in SQLite, whatever the timeout.
-                connection.exec_driver_sql("BEGIN IMMEDIATE")
-            yield connection
+        thread = threading.get_ident()
+        try:
+            with self._turn(), self.connect() as connection, connection.begin():
+                if self.file:
+                    # A reader that turns writer fails at once in SQLite, whatever the timeout.
+                    connection.exec_driver_sql("BEGIN IMMEDIATE")
+                yield connection
+                self._committing_since[thread] = time.monotonic()
+        finally:
+            self._committing_since.pop(thread, None)
+
+    def hanging_commit(self) -> str | None:
+        """No timeout ends a commit, so somebody else has to ask."""
+        since = min(self._committing_since.copy().values(), default=None)
+        if since is None or time.monotonic() - since < COMMIT_SECONDS:
+            return None
+        suspect = "the disk" if self.file else "a synchronous standby, or the server's disk"
+        return f"a commit to {self.name} has hung for over {COMMIT_SECONDS} s: look at {suspect}"
+
+    def narrow_encoding(self) -> str | None:
+        """The database's encoding, if there are letters that it cannot store."""
+        if self.file:
+            return None
+        if self._encoding is None:
+            with self.connect() as connection:
+                self._encoding = connection.exec_driver_sql("SHOW server_encoding").scalar()
+        return None if self._encoding in ("UTF8", "SQL_ASCII") else self._encoding
+
+    def unstorable(self, text: str) -> str | None:
+        """The first letter of the text that the database's encoding lacks. The server decides."""
+        if text.isascii() or self.narrow_encoding() is None:
+            return None
+        for letter in text:
+            if letter not in self._storable:
+                try:
+                    with self.connect() as connection:
+                        connection.execute(select(literal(letter)))
+                except EncodingError:
+                    return letter
+                self._storable.add(letter)
+        return None
 
     @contextmanager
     def connect(self) -> Iterator[Connection]:
@@ -110,8 +167,13 @@ class Database:
             raise self._unavailable("every connection is busy") from error
         except (exc.DBAPIError, self.engine.dialect.loaded_dbapi.Error) as error:
             cause = getattr(error, "orig", None) or error
+            text = " ".join(str(cause).split())
             if self._is_outage(cause) or getattr(error, "connection_invalidated", False):
-                raise self._unavailable(" ".join(str(cause).split())) from error
+                # SQLite often calls a full disk an I/O error, or a file that it cannot open.
+                full = self.file and full_disk(self.file)
+                raise self._unavailable(full or text) from error
+            if getattr(cause, "sqlstate", None) == _UNTRANSLATABLE:
+                raise EncodingError(f"the database {self.name} is not in UTF8: {text}") from error
             if getattr(cause, "sqlite_errorname", "") in ("SQLITE_NOTADB", "SQLITE_CORRUPT"):
                 raise self._unavailable(f"{cause}; restore a backup") from error
             raise
@@ -138,3 +200,24 @@ class Database:
 
     def _unavailable(self, cause: str) -> DatabaseUnavailableError:
         return DatabaseUnavailableError(f"the database {self.name} is unavailable: {cause}")
+
+
+def full_disk(file: Path) -> str | None:
+    with suppress(OSError):
+        if shutil.disk_usage(file.parent).free < _FULL_BELOW_BYTES:
+            return f"the disk that holds {file.parent} is full"
+    return None
+
+
+def _lock_file(file: Path) -> Path:
+    return file.with_name(file.name + ".lock")
+
+
+def _leave_log_files(file: Path) -> None:
+    """The last writer removes -wal and -shm. Who may only read needs them, and cannot make them.
+
+    A read-only connection makes them, empty, and leaves them.
+    """
+    uri = f"{file.as_uri()}?mode=ro"
+    with suppress(sqlite3.Error), closing(sqlite3.connect(uri, timeout=0, uri=True)) as reader:
+        reader.execute("PRAGMA schema_version")

@@ -9,6 +9,10 @@ class DatabaseUnavailableError(StorageError):
     """Down, locked, full or out of reach. The same call may succeed later."""
 
 
+class EncodingError(StorageError):
+    """The database's encoding lacks a letter of some text."""
+
+
 class SchemaError(StorageError):
     """The tables are missing, or belong to another release or program."""
 

@@ -15,6 +15,8 @@ from storage.database import Database
 from storage.tables import daemons, lines
 
 LIFETIME = timedelta(seconds=15)
+TROUBLES_OF = "troubles of {}"
+"""The key among a daemon's failures for what keeps a line's messages from coming or going."""
 
 _SESSIONS = table(
     "pg_stat_activity", *map(column, ("pid", "usename", "application_name", "backend_xid"))

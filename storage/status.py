@@ -28,6 +28,8 @@ class LineStatus:
     """Why the next horizon has no sequence."""
     failure: str | None
     """The error with which its daemon's last try at planning ended."""
+    trouble: str | None = None
+    """What keeps its messages from coming or going, as its daemon sees it."""
 
 
 def line_status(database: Database, line: str) -> LineStatus:
@@ -58,4 +60,5 @@ def line_status(database: Database, line: str) -> LineStatus:
             rejected=connection.scalar(count.where(messages.c.line == line, IS_REJECTED)) or 0,
             blocked=state.blockage["cause"] if state.blockage and waiting else None,
             failure=failures.get(line) if failures else None,
+            trouble=failures.get(leases.TROUBLES_OF.format(line)) if failures else None,
         )

@@ -255,7 +255,9 @@ outbox = Table(
     Column("created_at", UtcTime, nullable=False),
     Column("sent_at", UtcTime),
     Column("body", LargeBinary, nullable=False),
+    Column("copy_due", Boolean, nullable=False, server_default=false()),
     _partial_index("outbox_unsent", "line", "key", where="sent_at IS NULL"),
+    _partial_index("outbox_uncopied", "line", "key", where="copy_due = TRUE"),
     sqlite_autoincrement=True,
 )
 

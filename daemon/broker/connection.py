@@ -1,16 +1,23 @@
 """One connection to the broker, with the declarations that are made on it."""
 
+import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Self
 
+from pika import URLParameters
 from pika.adapters.thread_safe_connection import Channel, Connection
 from pika.exceptions import ConnectionWrongStateError
+from pika.frame import Method
+from pika.spec import Connection as ConnectionMethods
 
 from daemon.broker.errors import BrokerError, NotDeclaredError, translated
 from daemon.broker.parameters import CONNECT_SECONDS, parameters
 from daemon.config import BrokerConfig
+
+_failed_at: dict[str, float] = {}
+"""By address. A silent host costs each try some seconds, so it goes to the back."""
 
 
 @dataclass(frozen=True)
@@ -27,14 +34,19 @@ class Link:
         """Why the broker has stopped reading from this connection."""
         self._end: BaseException | None = None
         self._control: Channel | None = None
-        settings = parameters(config, purpose)
-        self._name = f"the broker at {settings.host}:{settings.port}"
-        with translated(f"connect to {self._name}"):
-            self._connection = Connection(
-                settings, on_close_callback=self._on_close, timeout=CONNECT_SECONDS + 2
-            )
-            self._connection.add_on_connection_blocked_callback(self._on_blocked)
-            self._connection.add_on_connection_unblocked_callback(self._on_unblocked)
+        hosts = parameters(config, purpose)
+        failures = []
+        for settings in sorted(hosts, key=lambda host: _failed_at.get(_address(host), 0.0)):
+            try:
+                self._connect(settings)
+            except BrokerError as error:
+                _failed_at[_address(settings)] = time.monotonic()
+                failures.append(str(error))
+            else:
+                _failed_at.pop(_address(settings), None)
+                return
+        # Sorted, so that a lasting outage keeps its wording and is logged once.
+        raise BrokerError("; ".join(sorted(failures)))
 
     def check(self) -> None:
         """Raise the reason if the connection has ended."""
@@ -89,6 +101,15 @@ class Link:
     def __exit__(self, *_: object) -> None:
         self.close()
 
+    def _connect(self, settings: URLParameters) -> None:
+        self._name = f"the broker at {_address(settings)}"
+        with translated(f"connect to {self._name}"):
+            self._connection = Connection(
+                settings, on_close_callback=self._on_close, timeout=CONNECT_SECONDS + 2
+            )
+            self._connection.add_on_connection_blocked_callback(self._on_blocked)
+            self._connection.add_on_connection_unblocked_callback(self._on_unblocked)
+
     @contextmanager
     def _asking(self, doing: str) -> Iterator[Channel]:
         """A refusal closes the channel that it came on, so these calls have one of their own."""
@@ -102,8 +123,12 @@ class Link:
     def _on_close(self, _connection: object, reason: BaseException) -> None:
         self._end = reason
 
-    def _on_blocked(self, *_: object) -> None:
-        self.alarm = "the broker has a memory or disk alarm"
+    def _on_blocked(self, _connection: object, frame: "Method[ConnectionMethods.Blocked]") -> None:
+        self.alarm = f"the broker has a memory or disk alarm ({frame.method.reason!s})"
 
     def _on_unblocked(self, *_: object) -> None:
         self.alarm = None
+
+
+def _address(settings: URLParameters) -> str:
+    return f"{settings.host}:{settings.port}"

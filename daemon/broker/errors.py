@@ -12,6 +12,12 @@ from daemon.logs import redact
 
 NOT_FOUND = 404
 PRECONDITION_FAILED = 406
+# OpenSSL's codes for what only its strict check refuses, such as an authority with no key usage.
+_ONLY_STRICTLY_WRONG = range(78, 95)
+_STRICT_ADVICE = (
+    "Python checks certificates strictly from 3.13 on. Issue the certificate again with that"
+    " mended (an authority needs keyUsage=critical,keyCertSign), or set broker.tls.strict = false"
+)
 
 
 class BrokerError(RunError):
@@ -22,12 +28,28 @@ class NoReplyError(BrokerError):
     """The broker holds the message, but no daemon has answered yet."""
 
 
-class NotDeclaredError(BrokerError):
+class UnconfirmedError(BrokerError):
+    """Some queue has neither taken nor refused a message in time."""
+
+
+class RefusedError(BrokerError):
+    """The broker has refused one thing. The connection is still good for others."""
+
+
+class TooLargeError(RefusedError):
+    """A message is above the broker's limit."""
+
+
+class NotDeclaredError(RefusedError):
     """An exchange or a queue does not exist."""
 
 
 class BrokerSetupError(BrokerError):
-    """Our settings or the broker's are wrong, so that trying again is of no use."""
+    """Our settings or the broker's are wrong, so that trying again is of no use until mended."""
+
+
+class ClashError(BrokerSetupError, RefusedError):
+    """An exchange or a queue exists with other settings."""
 
 
 @contextmanager
@@ -40,9 +62,12 @@ def translated(doing: str) -> Iterator[None]:
         if isinstance(error, exceptions.ChannelClosedByBroker):
             if error.reply_code == PRECONDITION_FAILED and "inequivalent" in error.reply_text:
                 advice = "It exists with other settings: delete it, or choose another prefix"
-                raise BrokerSetupError(f"{text}. {advice}") from None
+                raise ClashError(f"{text}. {advice}") from None
+            if error.reply_code == PRECONDITION_FAILED and "message size" in error.reply_text:
+                raise TooLargeError(f"{text}. Raise the broker's max_message_size") from None
             if error.reply_code == NOT_FOUND:
                 raise NotDeclaredError(text) from None
+            raise RefusedError(text) from None
         raise BrokerError(text) from None
 
 
@@ -57,7 +82,8 @@ def _cause(error: BaseException) -> str:
         case exceptions.ChannelClosed() | exceptions.ConnectionClosed():
             return str(error.reply_text)
         case ssl.SSLCertVerificationError():
-            return f"its certificate is not trusted ({error.verify_message})"
+            advice = f". {_STRICT_ADVICE}" if error.verify_code in _ONLY_STRICTLY_WRONG else ""
+            return f"its certificate is not trusted ({error.verify_message}){advice}"
         case OSError():
             return error.strerror or str(error)
     # pika wraps the failure of each stage of a connection in those of the stages around it.

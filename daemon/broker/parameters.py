@@ -7,6 +7,7 @@ from pika.credentials import ExternalCredentials
 
 from daemon.broker.errors import BrokerSetupError
 from daemon.config import BrokerConfig, TlsConfig
+from daemon.config.servers import one_for_each_host
 
 # The broker hands a frozen daemon's queues on after two or three missed heartbeats.
 HEARTBEAT_SECONDS = 5
@@ -14,9 +15,14 @@ BLOCKED_SECONDS = 30
 CONNECT_SECONDS = 8
 
 
-def parameters(config: BrokerConfig, purpose: str) -> pika.URLParameters:
-    """Read anew for each connection, so that renewed certificates need no restart."""
-    url = config.url.get_secret_value()
+def parameters(config: BrokerConfig, purpose: str) -> list[pika.URLParameters]:
+    """For each host. Read anew for each connection, so renewed certificates need no restart."""
+    return [
+        _for_host(url, config, purpose) for url in one_for_each_host(config.url.get_secret_value())
+    ]
+
+
+def _for_host(url: str, config: BrokerConfig, purpose: str) -> pika.URLParameters:
     try:
         settings = pika.URLParameters(url)
     except (ValueError, TypeError, SyntaxError, OSError) as error:
@@ -45,6 +51,10 @@ def _tls_context(tls: TlsConfig) -> ssl.SSLContext:
         raise BrokerSetupError(
             f"broker.tls.ca_file: {tls.ca_file} holds no PEM certificate ({error.strerror})"
         ) from None
+    if tls.strict:
+        context.verify_flags |= ssl.VERIFY_X509_STRICT
+    elif tls.strict is not None:
+        context.verify_flags &= ~ssl.VERIFY_X509_STRICT
     if tls.cert_file:
         try:
             # With no password given, OpenSSL would ask for one on the terminal.

@@ -1,6 +1,7 @@
 """`taktline run`: the daemon."""
 
 import signal
+from pathlib import Path
 from queue import SimpleQueue
 from typing import Annotated, Literal
 
@@ -43,3 +44,25 @@ def run(
         Supervisor(lambda: load_config(config).require_lines(), signals).run()
     except BrokerSetupError as error:
         raise InputError(str(error)) from None
+
+
+@app.command()
+def reload(
+    pid: Annotated[int, typer.Argument(min=1, max=2**31 - 1, help="The daemon's process id.")],
+    folder: Annotated[
+        Path,
+        typer.Option(
+            "--runtime-directory",
+            envvar="RUNTIME_DIRECTORY",
+            help="Where the daemon leaves its answer: its own RUNTIME_DIRECTORY.",
+        ),
+    ] = Path("/run/taktline"),
+    timeout: Annotated[float, typer.Option(min=0, help="Seconds to wait for the answer.")] = 60,
+) -> None:
+    """Have the daemon read its configuration again, and say whether it took it.
+
+    `systemctl reload taktline` runs this. Exits with 2 if the daemon keeps its old settings.
+    """
+    from daemon.service.verdicts import ask_for_reload
+
+    ask_for_reload(pid, folder, timeout)

@@ -8,13 +8,15 @@ from urllib.parse import quote, urlsplit
 from pydantic import ValidationError
 
 from daemon.config.model import Config
-from daemon.config.servers import BrokerConfig, Server
+from daemon.config.servers import BrokerConfig, Server, one_for_each_host
 from daemon.decoding import marked_encoding
 from daemon.errors import Fault, InputError
 from daemon.paths import read_bytes
 from daemon.validation import faults_of
 
 _SECRET_BYTES = 8192
+SERVICE_FOLDER = Path("/etc/taktline")
+SERVICE_CREDENTIALS = Path("/run/credentials/taktline.service")
 AnyServer = TypeVar("AnyServer", bound=Server)
 
 
@@ -30,20 +32,20 @@ def with_secrets(config: Config, folder: Path, overrides: dict[str, Any]) -> Con
 
 def _completed(server: AnyServer, name: str, folder: Path, url_is_final: bool) -> AnyServer:
     url = server.url.get_secret_value()
-    url_file = server.url_file or _credential(f"{name}-url")
+    url_file = server.url_file or _credential(f"{name}-url", folder)
     if url_file and not url_is_final:
         url = _read_secret(_find(url_file, folder), f"{name}.url_file")
         server = _with_url(server, url, name)
-    password_file = server.password_file or _credential(f"{name}-password")
+    password_file = server.password_file or _credential(f"{name}-password", folder)
     if not password_file:
         return server
     place = f"{name}.password_file"
     password = _read_secret(_find(password_file, folder), place)
-    parts = urlsplit(url)
+    parts = urlsplit(one_for_each_host(url)[0])
     if not parts.username:
         raise InputError(Fault(place, "the URL names no user, as in scheme://USER@host"))
-    address = f"{parts.username}:{quote(password, safe='')}@{parts.netloc.rpartition('@')[2]}"
-    return _with_url(server, url.replace(parts.netloc, address, 1), name)
+    old, new = parts.netloc.rpartition("@")[0], f"{parts.username}:{quote(password, safe='')}"
+    return _with_url(server, url.replace(f"//{old}@", f"//{new}@", 1), name)
 
 
 def _with_url(server: AnyServer, url: str, name: str) -> AnyServer:
@@ -64,14 +66,16 @@ def _with_certificates(broker: BrokerConfig, folder: Path) -> BrokerConfig:
     return broker.model_copy(update={"tls": broker.tls.model_copy(update=paths)})
 
 
-def _credential(name: str | Path) -> Path | None:
-    folder = os.environ.get("CREDENTIALS_DIRECTORY")
-    return Path(folder, name) if folder and os.access(Path(folder, name), os.F_OK) else None
+def _credential(name: str | Path, folder: Path) -> Path | None:
+    """A command with the service's configuration shares its credentials, and no other does."""
+    of_service = SERVICE_CREDENTIALS if folder == SERVICE_FOLDER else None
+    store = os.environ.get("CREDENTIALS_DIRECTORY") or of_service
+    return Path(store, name) if store and os.access(Path(store, name), os.F_OK) else None
 
 
 def _find(path: Path, folder: Path) -> Path:
     """A relative path names a systemd credential, or else a file beside the configuration."""
-    return _credential(path) or folder / path
+    return _credential(path, folder) or folder / path
 
 
 def _read_secret(path: Path, place: str) -> str:

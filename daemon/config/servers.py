@@ -11,6 +11,7 @@ from daemon.validation import WHOLE, Name
 
 _USER_PASSWORD = re.compile(r"(://[^:/@]*:).*@", re.DOTALL)
 _QUERY_PASSWORD = re.compile(r"([?&][^=&]*password[^=&]*=)[^&]*", re.IGNORECASE)
+_AROUND_HOSTS = re.compile(r"(?P<before>[^/]*//(?:[^/?#]*@)?)(?P<hosts>[^/?#]*)(?P<after>.*)")
 
 
 class Server(Section):
@@ -32,16 +33,30 @@ class Server(Section):
         return url.strip() if isinstance(url, str) else url
 
 
+def one_for_each_host(url: str) -> list[str]:
+    """A URL may list several hosts with commas between them, as libpq's does."""
+    found = _AROUND_HOSTS.fullmatch(url)
+    if found is None:
+        return [url]
+    return [found["before"] + host + found["after"] for host in found["hosts"].split(",")]
+
+
 def _check_address(url: str) -> None:
+    urls = one_for_each_host(url)
     # An error from urlsplit may quote a part of the password, so none is passed on.
     try:
-        parts = urlsplit(url)
-        sound = parts.port != 0 and url.isprintable() and "@" not in parts.path + parts.fragment
+        sound = url.isprintable() and all(
+            parts.port != 0
+            and "@" not in parts.path + parts.fragment
+            and (parts.hostname or len(urls) == 1)
+            for parts in map(urlsplit, urls)
+        )
     except ValueError:
         sound = False
     if not sound:
         raise ValueError(
-            "has no valid host and port; write any / ? # @ in a password as %2F %3F %23 %40"
+            "has no valid host and port, as in HOST:PORT or HOST:PORT,HOST:PORT;"
+            " write any / ? # @ in a password as %2F %3F %23 %40"
         )
 
 
@@ -56,6 +71,8 @@ class TlsConfig(Section):
     """Its private key, unless cert_file holds that too."""
     server_name: Name | None = None
     """The name in the broker's certificate. Default: the URL's host."""
+    strict: bool | None = None
+    """Refuse certificates that depart from RFC 5280. Default: from Python 3.13 on."""
 
     @model_validator(mode="after")
     def _key_needs_certificate(self) -> Self:
@@ -68,7 +85,7 @@ class BrokerConfig(Server):
     """RabbitMQ."""
 
     url: SecretStr = SecretStr("amqp://guest:guest@localhost:5672/%2F")
-    """An amqp:// or amqps:// URL."""
+    """An amqp:// or amqps:// URL. It may list several hosts, with commas between them."""
     prefix: str = Field(default="taktline", pattern=r"^[A-Za-z0-9_.-]{1,100}$")
     """Starts the name of every exchange and queue."""
     tls: TlsConfig = Field(default_factory=TlsConfig)
@@ -93,7 +110,7 @@ class DatabaseConfig(Server):
     """SQLite or PostgreSQL."""
 
     url: SecretStr = SecretStr("sqlite:///taktline.db")
-    """sqlite:///FILE or postgresql+psycopg://USER@HOST/NAME."""
+    """sqlite:///FILE or postgresql+psycopg://USER@HOST/NAME, which may list several hosts."""
 
     @field_validator("url")
     @classmethod

@@ -6,18 +6,30 @@ import subprocess
 from pathlib import Path
 
 from daemon.demo.child import Child, free_ports, listens
-from daemon.demo.packages import provide
+from daemon.demo.packages import UnavailableError, provide
 from daemon.demo.server import PrivateServer
+
+
+def _programs() -> tuple[Path, Path]:
+    """The server and epmd: the system's, or those of a conda environment that is named."""
+    # The wrapper on PATH switches to the installation's user and folders; these are behind it.
+    if named := os.environ.get("TAKTLINE_TEST_RABBITMQ"):
+        folder = Path(named).absolute()
+        programs = folder / "lib/rabbitmq/sbin/rabbitmq-server", folder / "bin/epmd"
+        for program in programs:
+            if not program.exists():
+                raise UnavailableError(f"TAKTLINE_TEST_RABBITMQ: there is no {program}")
+        return programs
+    return (
+        provide("rabbitmq-server", package="rabbitmq-server", folders=("/usr/lib/rabbitmq/bin",)),
+        provide("epmd", package="erlang-base"),
+    )
 
 
 class RabbitNode(PrivateServer):
     def __init__(self, extra_config: str = "") -> None:
         """`extra_config` holds further lines of rabbitmq.conf."""
-        # Debian's wrapper on PATH switches to the system's user and folders; this is behind it.
-        self._server = provide(
-            "rabbitmq-server", package="rabbitmq-server", folders=("/usr/lib/rabbitmq/bin",)
-        )
-        self._epmd_program = provide("epmd", package="erlang-base")
+        self._server, self._epmd_program = _programs()
         self.port, self._epmd_port, self._cluster_port, self._control_port = free_ports(4)
         super().__init__("rabbitmq", signal.SIGTERM)
         self._epmd: Child | None = None
@@ -63,7 +75,7 @@ class RabbitNode(PrivateServer):
         """Built from nothing, so that no setting of a system-wide node reaches this one."""
         folder = self.folder
         return {
-            "PATH": os.pathsep.join(os.get_exec_path()),
+            "PATH": os.pathsep.join([str(self._epmd_program.parent), *os.get_exec_path()]),
             "LANG": "C.UTF-8",
             "HOME": str(folder),
             "ERL_EPMD_ADDRESS": "127.0.0.1",

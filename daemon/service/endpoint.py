@@ -29,9 +29,11 @@ class Endpoint(ThreadingTCPServer):
         port: int,
         registry: CollectorRegistry,
         problems: Callable[[], Mapping[str, str | None]],
+        warnings: Callable[[], Mapping[str, str]],
     ) -> None:
         self.registry = registry
         self.problems = problems
+        self.warnings = warnings
         self.address_family = socket.AF_INET6 if ":" in host else socket.AF_INET
         try:
             super().__init__((host, port), _Handler)
@@ -55,7 +57,10 @@ class _Handler(BaseHTTPRequestHandler):
                 self._answer(HTTPStatus.OK, content_type, encode(self.server.registry))
             case "/health":
                 problems = {part: text for part, text in self.server.problems().items() if text}
-                body = json.dumps({"well": not problems, "problems": problems}).encode()
+                health: dict[str, object] = {"well": not problems, "problems": problems}
+                if warnings := self.server.warnings():
+                    health["warnings"] = warnings
+                body = json.dumps(health).encode()
                 status = HTTPStatus.SERVICE_UNAVAILABLE if problems else HTTPStatus.OK
                 self._answer(status, "application/json", body)
             case _:

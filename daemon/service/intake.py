@@ -2,14 +2,17 @@
 
 import threading
 import time
+from contextlib import suppress
 from dataclasses import replace
 
 import structlog
 
 from daemon.broker.connection import Link
+from daemon.broker.errors import RefusedError
 from daemon.broker.subscription import Arrival, Subscription
 from daemon.intake import Delivery, receive
 from daemon.service.shared import Shared, now
+from daemon.service.troubles import Troubles
 from daemon.service.worker import Worker
 from storage import queries
 from storage.errors import DatabaseUnavailableError
@@ -23,11 +26,16 @@ BATCH_BYTES = 256 * 2**10
 SHORTEST_TURN = 0.02
 # The broker tells nobody when an exchange or a binding is deleted.
 REDECLARE_SECONDS = 15.0
+RETRY_SECONDS = 3.0
+COUNT_DEAD_SECONDS = 5.0
 
 
 class Intake(Worker):
     def __init__(self, shared: Shared) -> None:
-        super().__init__("intake")
+        super().__init__("intake", Troubles(lambda: shared.ready))
+        self.dead_messages: int | None = None
+        """In the dead queue, where the broker too puts some without telling us."""
+        self._count_dead_at = 0.0
         self._shared = shared
         self._arrived = threading.Event()
         self._link: Link | None = None
@@ -38,7 +46,7 @@ class Intake(Worker):
         self._unstored: dict[str, list[Arrival]] = {}
         """By queue, what has been taken from it and is not yet committed."""
 
-    def turn(self) -> None:
+    def turn(self) -> str | None:
         self._arrived.clear()
         self._subscribe()
         for queue, subscription in self._subscriptions.items():
@@ -60,11 +68,12 @@ class Intake(Worker):
         if outage:
             raise outage
         self.stopping.wait(pause_until - time.monotonic())
+        return self.troubles.text()
 
     def drop(self) -> None:
         if self._link:
             self._link.close()
-        self._link, self._declared = None, set()
+        self._link, self._declared, self.dead_messages = None, set(), None
         self._subscriptions.clear()
 
     def _subscribe(self) -> None:
@@ -72,25 +81,38 @@ class Intake(Worker):
         shared, topology = self._shared, self._shared.topology
         link = self._link = self._link or Link(shared.config.broker, "intake")
         link.check()
-        wanted = [topology.intake(line) for line in shared.lines]
+        wanted = {topology.intake(line): line for line in shared.lines}
         if shared.in_touch:
-            wanted.append(topology.unrouted)
+            wanted[topology.unrouted] = ""
         for queue, subscription in list(self._subscriptions.items()):
             if subscription.ended or queue not in wanted:
                 log.info("intake.unsubscribed", queue=queue, by_broker=subscription.ended)
                 self._subscriptions.pop(queue).close()
+        for line in shared.config.lines.keys() - wanted.values():
+            self.troubles.clear(f"consume {topology.intake(line)}")
         # Each delivery counts towards the queue's limit, so take none that we could not store.
         missing = [queue for queue in wanted if queue not in self._subscriptions | self._unstored]
         lines = set(shared.config.lines)
+        if time.monotonic() < self._declare_again_at:
+            missing = [queue for queue in missing if f"consume {queue}" not in self.troubles]
         if missing or lines != self._declared or time.monotonic() > self._declare_again_at:
-            topology.declare_inbound(link, lines)
+            self.troubles.keep_only(lines)
+            topology.declare_inbound(link, lines, self.troubles.guard)
             self._declared, self._declare_again_at = lines, time.monotonic() + REDECLARE_SECONDS
             self._retired -= lines
             if shared.in_touch:
                 self._retire_others(link, lines)
         for queue in missing:
-            self._subscriptions[queue] = Subscription(link, queue, self._arrived.set)
-            log.info("intake.subscribed", queue=queue)
+            with self.troubles.guard(f"consume {queue}", wanted[queue]):
+                self._subscriptions[queue] = Subscription(link, queue, self._arrived.set)
+                log.info("intake.subscribed", queue=queue)
+        if self.troubles.text():
+            self._declare_again_at = min(self._declare_again_at, time.monotonic() + RETRY_SECONDS)
+        if time.monotonic() > self._count_dead_at:
+            self._count_dead_at = time.monotonic() + COUNT_DEAD_SECONDS
+            with suppress(RefusedError):
+                dead = link.queue_state(topology.dead)
+                self.dead_messages = dead.messages if dead else 0
 
     def _retire_others(self, link: Link, lines: set[str]) -> None:
         """A removed line's queue must not swallow messages that nobody will ever answer."""
@@ -98,7 +120,8 @@ class Intake(Worker):
         for line in set(queries.line_names(database)) - lines - self._retired:
             owner = line_status(database, line).owner
             if owner is None:
-                self._shared.topology.retire(link, line)
+                with suppress(RefusedError):
+                    self._shared.topology.retire(link, line)
                 self._retired.add(line)
                 log.info("line.retired", line=line)
             elif owner == database.owner:

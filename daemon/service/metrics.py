@@ -18,6 +18,7 @@ class Metrics:
         self.registry = CollectorRegistry()
         ProcessCollector(registry=self.registry)
         self.messages = self._counter("messages", "Incoming messages.", "outcome")
+        self.copies_refused = self._counter("copies_refused", "Copies that a bound queue refused.")
         self._revisions = self._counter("revisions", "Revisions committed.")
         self._idle_slots = self._counter("idle_slots", "Idle slots in published horizons.")
         self._failures = self._counter("solver_failures", "Runs whose solver crashed or hung.")
@@ -37,7 +38,7 @@ class Metrics:
 
     def announce(self, line: str) -> None:
         """Prometheus sees no increase in a counter that first appears at 1."""
-        for counter in (self._revisions, self._idle_slots, self._failures):
+        for counter in (self._revisions, self._idle_slots, self._failures, self.copies_refused):
             counter.labels(line)
         for outcome in ("accepted", "rejected", "repeated", "dead"):
             self.messages.labels(line, outcome)

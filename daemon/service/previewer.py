@@ -45,7 +45,7 @@ class Previewer(Worker):
         self._used_at = time.monotonic()
         if not self.stopping.is_set():
             preview.answer(shared.database, job.request, reply, now())
-            shared.outbox_filled.set()
+            shared.wake_senders()
 
     def stop(self) -> None:
         super().stop()

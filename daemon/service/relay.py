@@ -1,131 +1,131 @@
-"""From the outbox to the broker. A row is marked as sent only after its confirm."""
+"""From the outbox to the lines' queues and the events queue."""
 
 import time
 from collections.abc import Sequence
 
 import structlog
 
-from daemon.broker.connection import Link
-from daemon.broker.publisher import Letter, Publisher
+from daemon.broker.connection import Link, QueueState
+from daemon.broker.publisher import Publisher
 from daemon.broker.topology import SEQUENCE
+from daemon.service.sender import INSPECT_SECONDS, Sender, letters, stream_of
 from daemon.service.shared import Shared, now
-from daemon.service.worker import Worker
 from storage import outbox
-from storage.outbox import Outgoing
+from storage.outbox import Outgoing, Selection
 
 log = structlog.get_logger()
 
-INSPECT_SECONDS = 5.0
-RETRY_SECONDS = 1.0
-# Under a stream of replies, this gathers several into each round of confirms and each commit.
-SHORTEST_TURN = 0.04
 
-
-class Relay(Worker):
-    """It has a connection of its own, because an alarm blocks each connection that publishes."""
-
+class Relay(Sender):
     def __init__(self, shared: Shared) -> None:
-        super().__init__("relay")
-        self._shared = shared
-        self._link: Link | None = None
-        self._publisher: Publisher | None = None
-        self._inspected: dict[str, float] = {}
-        self._refused: dict[str, float] = {}
-        """When a queue last refused a message, by the queue's name."""
-        self._confirmed: list[int] = []
+        super().__init__("relay", shared, shared.outbox_filled)
+        self.queues: dict[str, QueueState] = {}
+        """By line, its sequences queue as it was last seen."""
+        self._inspect_at = 0.0
+        self._bound: set[str] = set()
+        """Binding these again would hide that one was replaced: only a return shows that."""
 
-    def turn(self) -> str | None:
-        shared = self._shared
-        shared.outbox_filled.clear()
-        link = self._link = self._link or Link(shared.config.broker, "relay")
-        link.check()
-        if self._publisher is None:
-            shared.topology.declare_events(link)
-            self._publisher = Publisher(link, shared.topology.outbound)
-        # While marking fails, nothing more is sent: the same rows would go out again and again.
-        self._mark_sent()
-        for line in shared.lines:
-            if self._needs_inspection(shared.topology.sequences(line)):
-                self._restore_queue(link, line)
-        pause_until = time.monotonic() + SHORTEST_TURN
-        rows = outbox.pending(shared.database, shared.lines)
-        self._send_events(link, self._publisher, [row for row in rows if row.type != SEQUENCE])
-        self._send_sequences(link, self._publisher, [row for row in rows if row.type == SEQUENCE])
-        if self._confirmed:
-            self._mark_sent()
-            self.stopping.wait(pause_until - time.monotonic())
-        elif self.tried:
-            shared.outbox_filled.wait(0.25)
-        if not rows:
-            self._refused.clear()
-        return f"messages are refused by {', '.join(self._refused)}" if self._refused else None
+    def inspect(self, link: Link) -> None:
+        topology, lines = self._shared.topology, self._shared.lines
+        if due := time.monotonic() >= self._inspect_at:
+            self.troubles.keep_only(lines)
+            with self.troubles.guard(f"exchange {topology.relay}", ""):
+                topology.declare_relay(link)
+            self._inspect_events(link)
+        for line in lines:
+            if due or line not in self.queues:
+                self._inspect_line(link, line)
+        self.queues = {line: state for line, state in self.queues.items() if line in lines}
+        if due:
+            self._inspect_at = time.monotonic() + INSPECT_SECONDS
 
-    def drop(self) -> None:
-        if self._link:
-            self._link.close()
-        self._link = self._publisher = None
-        self._inspected.clear()
+    def new_publisher(self, link: Link) -> Publisher:
+        return Publisher(link, self._shared.topology.relay)
 
-    def _send_events(self, link: Link, publisher: Publisher, rows: Sequence[Outgoing]) -> None:
-        queue = self._shared.topology.events
-        if not rows or self._is_resting(queue):
+    def pending(self, selection: Selection) -> list[Outgoing]:
+        rows = outbox.pending(self._shared.database, self._shared.lines, selection=selection)
+        # The events of all lines go in one round of confirms.
+        return sorted(rows, key=lambda row: row.type == SEQUENCE)
+
+    def goes_alone(self, row: Outgoing) -> bool:
+        """A revision must not overtake one that is returned or refused."""
+        return row.type == SEQUENCE or super().goes_alone(row)
+
+    def publish(self, link: Link, publisher: Publisher, rows: Sequence[Outgoing]) -> None:
+        topology, first = self._shared.topology, rows[0]
+        line = first.line if first.type == SEQUENCE else ""
+        queue = topology.sequences(line) if line else topology.events
+        # A line that no daemon serves any more has not been inspected.
+        if line and queue not in self._bound and self._inspect_line(link, line):
+            self.hold(stream_of(first), line, f"{queue} is declared anew", seconds=0)
             return
-        if queue in self._refused or self._needs_inspection(queue):
-            self._shared.topology.declare_events(link)
-            self._inspected[queue] = time.monotonic()
-        self._send(publisher, queue, rows)
-
-    def _send_sequences(self, link: Link, publisher: Publisher, rows: Sequence[Outgoing]) -> None:
-        """One at a time: a revision must not overtake one that is returned or refused."""
-        held_up = set()
-        for row in rows:
-            queue = self._shared.topology.sequences(row.line)
-            if row.line in held_up or self._is_resting(queue) or self.stopping.is_set():
-                held_up.add(row.line)
-                continue
-            # Anyone's queue on the same key would keep `mandatory` from showing that ours is gone.
-            if not self._restore_queue(link, row.line) and self._send(publisher, queue, [row]):
-                log.info("sequence.sent", line=row.line, id=row.id)
-            else:
-                held_up.add(row.line)
-            self.beat()
-
-    def _send(self, publisher: Publisher, queue: str, rows: Sequence[Outgoing]) -> bool:
-        refused = publisher.publish(
-            [
-                Letter(f"{row.line}.{row.type}", row.body, row.id, row.type, row.correlation_id)
-                for row in rows
-            ]
-        )
+        refused = publisher.publish(letters(rows))
         self._confirmed += [row.key for row in rows if row.id not in refused]
         if refused:
-            self._refused[queue] = time.monotonic()
-        else:
-            self._refused.pop(queue, None)
-        return not refused
+            self.hold(stream_of(first), line, f"messages are refused by {queue}")
+        elif line:
+            log.info("sequence.sent", line=line, id=first.id)
+        if publisher.returned:
+            if line and queue in self._bound:
+                self._resend(line)
+            self._bound.discard(queue)
+            self._inspect_at = min(self._inspect_at, time.monotonic() + 0.5)
 
-    def _restore_queue(self, link: Link, line: str) -> bool:
-        """Declare the line's queue. True if it was gone, and with it revisions not yet taken."""
-        shared = self._shared
-        queue = shared.topology.sequences(line)
-        gone = link.queue_state(queue) is None
-        if gone:
-            # Before the declaration, so that a crash between the two cannot hide the loss.
-            self._mark_sent()
-            outbox.resend_sequences(shared.database, line)
-            shared.outbox_filled.set()
-            log.info("queue.declared", queue=queue)
-        shared.topology.declare_sequences(link, line)
-        self._inspected[queue] = time.monotonic()
-        return gone
+    def mark(self, keys: list[int]) -> None:
+        outbox.mark_sent(self._shared.database, keys, now())
 
-    def _needs_inspection(self, queue: str) -> bool:
-        return time.monotonic() > self._inspected.get(queue, -INSPECT_SECONDS) + INSPECT_SECONDS
+    def drop(self) -> None:
+        super().drop()
+        self.queues, self._inspect_at = {}, 0.0
+        self._bound.clear()
 
-    def _is_resting(self, queue: str) -> bool:
-        return time.monotonic() < self._refused.get(queue, -RETRY_SECONDS) + RETRY_SECONDS
+    def _inspect_events(self, link: Link) -> None:
+        topology, guard = self._shared.topology, self.troubles.guard
+        queue = topology.events
+        # Not each time, since the broker logs an error when it is the queue of release 0.1.0.
+        if queue in self._bound and queue not in self.troubles:
+            with guard(queue, ""):
+                if link.queue_state(queue):
+                    return
+        with guard(queue, ""):
+            if not topology.declare_events(link):
+                log.warning("queue.outdated", queue=queue, cause=_OUTDATED)
+        with guard(f"bind {queue}", ""):
+            topology.bind_events(link)
+            self._bound.add(queue)
 
-    def _mark_sent(self) -> None:
-        if self._confirmed:
-            outbox.mark_sent(self._shared.database, self._confirmed, now())
-            self._confirmed.clear()
+    def _inspect_line(self, link: Link, line: str) -> bool:
+        """Declare the line's queue. True if it was lost, and with it revisions not yet taken."""
+        topology, guard = self._shared.topology, self.troubles.guard
+        queue = topology.sequences(line)
+        state, lost, was_well = None, False, queue not in self.troubles
+        with guard(queue, line):
+            state = link.queue_state(queue)
+            if lost := state is None:
+                # Before the declaration, so that a crash between the two cannot hide the loss.
+                self._resend(line)
+                log.info("queue.declared", queue=queue)
+            topology.declare_sequences(link, line)
+        if state and was_well and queue in self.troubles:
+            # Somebody has replaced it by one with other settings. The line gets its plan there.
+            self._resend(line)
+            lost = True
+        if lost or queue not in self._bound:
+            self._bound.discard(queue)
+            with guard(f"bind {queue}", line):
+                topology.bind_sequences(link, line)
+                self._bound.add(queue)
+        self.queues = self.queues | {line: state or QueueState(0, 0)}
+        self.beat()
+        return lost
+
+    def _resend(self, line: str) -> None:
+        self._mark_confirmed()
+        outbox.resend_sequences(self._shared.database, line)
+        self._shared.outbox_filled.set()
+
+
+_OUTDATED = (
+    "release 0.1.0 declared it with no delivery limit of its own, so RabbitMQ 4 drops a reply"
+    " after 20 requeues. Delete it once it is read, or give it a delivery-limit policy"
+)

@@ -7,11 +7,13 @@ from collections.abc import Callable
 import structlog
 
 from daemon.broker.connection import Link
-from daemon.broker.errors import BrokerError, BrokerSetupError
+from daemon.broker.errors import BrokerError, ClashError
 from daemon.config import Config
 from daemon.errors import InputError
+from daemon.logs import redact
 from daemon.service.shared import Shared
 from daemon.service.systemd import notify
+from daemon.service.verdicts import leave_verdict
 from daemon.service.worker import Worker
 
 log = structlog.get_logger()
@@ -23,6 +25,8 @@ class Reloader(Worker):
     def __init__(self, shared: Shared, load: Callable[[], Config]) -> None:
         super().__init__("reload")
         self.requested = threading.Event()
+        self.refusal: str | None = None
+        """Why the file on disk is not the configuration in force."""
         self._shared = shared
         self._load = load
 
@@ -31,11 +35,16 @@ class Reloader(Worker):
             return
         self.requested.clear()
         notify(RELOADING=1, MONOTONIC_USEC=time.monotonic_ns() // 1000)
+        started, refusal = time.monotonic(), "internal error: see the daemon's log"
         try:
             self._apply(self._load())
-        except (InputError, BrokerSetupError) as error:
-            log.error("config.refused", cause=str(error))
+            refusal = ""
+        except (InputError, ClashError) as error:
+            refusal = redact(str(error))
+            log.error("config.refused", cause=refusal)
         finally:
+            self.refusal = refusal or None
+            leave_verdict(started, self.refusal)
             notify(READY=1)
 
     def _apply(self, new: Config) -> None:
@@ -66,7 +75,7 @@ class Reloader(Worker):
                     if link.queue_state(topology.sequences(line)):
                         topology.declare_sequences(link, line)
                 topology.declare_inbound(link, lines)
-        except BrokerSetupError:
+        except ClashError:
             raise
         except BrokerError as error:
             log.warning("config.queues_unchecked", cause=str(error))

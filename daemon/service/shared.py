@@ -30,6 +30,8 @@ class Shared:
     failures: dict[tuple[str, str], str] = field(default_factory=dict)
     """By line and lane, the kind of error with which the last try at planning ended."""
     outbox_filled: threading.Event = field(default_factory=threading.Event)
+    copies_due: threading.Event = field(default_factory=threading.Event)
+    ready: bool = False
 
     @property
     def topology(self) -> Topology:
@@ -45,8 +47,12 @@ class Shared:
         """The lines that this daemon serves now."""
         return sorted(self.leased & self.config.lines.keys()) if self.in_touch else []
 
+    def wake_senders(self) -> None:
+        self.outbox_filled.set()
+        self.copies_due.set()
+
     def changed(self, line: str) -> None:
         """Wake those whom a commit on this line may concern, ahead of their next poll."""
-        self.outbox_filled.set()
+        self.wake_senders()
         self.repairs.nudge(line)
         self.horizons.nudge(line)

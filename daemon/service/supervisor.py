@@ -9,11 +9,12 @@ import structlog
 
 from daemon.broker.parameters import parameters
 from daemon.config import Config
-from daemon.logs import redact
+from daemon.service.copier import Copier
 from daemon.service.endpoint import Endpoint
 from daemon.service.intake import Intake
 from daemon.service.leases import LeaseKeeper
-from daemon.service.metrics import StateCollector
+from daemon.service.metrics import Metrics, StateCollector
+from daemon.service.oversight import Oversight
 from daemon.service.planner import CORES, Planner
 from daemon.service.previewer import Previewer
 from daemon.service.relay import Relay
@@ -22,9 +23,8 @@ from daemon.service.shared import Shared, now
 from daemon.service.systemd import Watchdog, notify
 from daemon.service.worker import Worker
 from migrations import open_database
+from storage.condition import encoding_advice
 from storage.database import Database
-from storage.errors import DatabaseUnavailableError
-from storage.status import LineStatus, line_status
 
 log = structlog.get_logger()
 
@@ -43,10 +43,14 @@ class _Opener(Worker):
     def __init__(self, url: str) -> None:
         super().__init__("database")
         self._url = url
+        self._opened: Database | None = None
         self.database: Database | None = None
 
     def turn(self) -> None:
-        self.database = open_database(self._url, upgrade=True, exclusive=True)
+        self._opened = self._opened or open_database(self._url, upgrade=True, exclusive=True)
+        if advice := encoding_advice(self._opened):
+            log.warning("database.narrow_encoding", cause=advice)
+        self.database = self._opened
         self.stop()
 
 
@@ -55,9 +59,9 @@ class Supervisor:
         self._load = load
         self._signals = signals
         self._workers: list[Worker] = []
+        self._oversight = Oversight(self._workers)
         self._watchdog = Watchdog()
         self._reload_wanted = False
-        self._ready = False
         self._status = ""
 
     def run(self) -> None:
@@ -71,10 +75,19 @@ class Supervisor:
             database=config.database.safe_url,
             lines=list(config.lines),
         )
+        metrics = Metrics()
+        # Before the database is waited for, so that /health can say why it takes so long.
+        if (port := config.metrics.port) is not None:
+            oversight = self._oversight
+            metrics.registry.register(StateCollector(oversight.problems, oversight.statuses, now))
+            metrics.registry.register(oversight)
+            Endpoint(
+                config.metrics.host, port, metrics.registry, oversight.problems, oversight.warnings
+            )
         database = None
         try:
             database = self._open(config)
-            self._serve(Shared(config, database))
+            self._serve(Shared(config, database, metrics))
         except _StopRequested:
             pass
         finally:
@@ -82,40 +95,31 @@ class Supervisor:
                 database.close()
             log.info("service.stopped")
 
-    def problems(self) -> dict[str, str | None]:
-        """For each part of the service what is wrong with it, or None."""
-        found: dict[str, str | None] = {}
-        for worker in list(self._workers):
-            problem = worker.problem or (None if worker.tried or self._ready else "starting")
-            found[worker.part] = found.get(worker.part) or (problem and redact(problem))
-        return found
-
     def _open(self, config: Config) -> Database:
         opener = _Opener(config.database.url.get_secret_value())
         self._start(opener)
         while opener.database is None:
             self._tick(0.02)
-        self._workers.remove(opener)
         return opener.database
 
     def _serve(self, shared: Shared) -> None:
-        if (port := shared.config.metrics.port) is not None:
-            registry = shared.metrics.registry
-            registry.register(StateCollector(self.problems, lambda: _statuses(shared), now))
-            Endpoint(shared.config.metrics.host, port, registry, self.problems)
-        keeper = LeaseKeeper(shared)
-        self._start(keeper)
+        self._oversight.shared = shared
+        messengers = Intake(shared), Relay(shared), Copier(shared)
+        keeper = LeaseKeeper(shared, messengers)
+        keeper.start()
+        # In one step, so that /health never finds no part and calls that well.
+        self._workers[:] = [keeper]
         self._fit_to_lines(shared)
         while not keeper.tried:
             self._tick(0.02)
         reloader = Reloader(shared, self._load)
-        self._start(Intake(shared), Relay(shared), Planner(shared, "repair"), reloader)
+        self._start(*messengers, Planner(shared, "repair"), reloader)
         self._start(Previewer(shared))
         # An absent broker does not hold up readiness: systemd would only kill and restart us.
         while not all(worker.tried for worker in self._workers):
             self._tick(0.02)
         self._tick(0)
-        self._ready = True
+        shared.ready = True
         notify(READY=1)
         log.info("service.ready", lines=shared.lines, owner=shared.database.owner)
         while True:
@@ -151,10 +155,11 @@ class Supervisor:
                 raise _StopRequested
             self._reload_wanted = True
         for worker in self._workers:
-            if worker.fatal:
-                raise worker.fatal
+            if worker.setup_fault and not self._oversight.ready:
+                raise worker.setup_fault
         self._watchdog.feed(worker.turned_at for worker in self._workers)
-        status = "; ".join(f"{part}: {text}" for part, text in self.problems().items() if text)
+        found = [*self._oversight.problems().items(), *self._oversight.warnings().items()]
+        status = "; ".join(f"{part}: {text}" for part, text in found if text)
         if status != self._status:
             self._status = status
             notify(STATUS=status or "serving")
@@ -167,10 +172,3 @@ class Supervisor:
             worker.stop()
         ended = [worker.join(deadline - time.monotonic()) for worker in self._workers]
         return all(ended)
-
-
-def _statuses(shared: Shared) -> list[LineStatus]:
-    try:
-        return [line_status(shared.database, line) for line in shared.config.lines]
-    except DatabaseUnavailableError:
-        return []

@@ -8,24 +8,29 @@ from abc import ABC, abstractmethod
 import structlog
 
 from daemon.broker.errors import BrokerError, BrokerSetupError
+from daemon.service.troubles import Troubles
 from storage.errors import DatabaseUnavailableError, StorageError
 
 log = structlog.get_logger()
 
 FIRST_PAUSE = 0.2
 LONGEST_PAUSE = 5.0
-STALLED_SECONDS = 90.0
 
 
 class Worker(ABC):
-    def __init__(self, part: str) -> None:
+    stalled_seconds = 90.0
+
+    def __init__(self, part: str, troubles: Troubles | None = None) -> None:
         self.part = part
         self.turned_at = time.monotonic()
         self.tried = False
         """Its first turn is over, whether that went well or not."""
         self.trouble: str | None = None
-        self.fatal: Exception | None = None
-        """A fault in the set-up, for which the whole service has to stop."""
+        self.troubles = troubles or Troubles()
+        """Those that its turns work around."""
+        self.setup_fault: Exception | None = None
+        """It ends a start. Later it may pass, and the lines must not all stop for it."""
+        self._turn_failed = False
         self.stopping = threading.Event()
         # A thread that is stuck in a system call must not hold up the exit.
         self._thread = threading.Thread(target=self._run, name=part, daemon=True)
@@ -54,13 +59,16 @@ class Worker(ABC):
     @property
     def problem(self) -> str | None:
         silence = time.monotonic() - self.turned_at
-        return f"stuck for {silence:.0f} s" if silence > STALLED_SECONDS else self.trouble
+        return f"stuck for {silence:.0f} s" if silence > self.stalled_seconds else self.trouble
+
+    def problem_of(self, line: str) -> str | None:
+        return self.trouble if self._turn_failed else self.troubles.text(line)
 
     def _run(self) -> None:
         pause = FIRST_PAUSE
-        while not self.stopping.is_set() and self.fatal is None:
+        while not self.stopping.is_set():
             went_well = self._guarded_turn()
-            self.tried = True
+            self.tried, self._turn_failed = True, not went_well
             self.beat()
             if went_well:
                 pause = FIRST_PAUSE
@@ -76,7 +84,9 @@ class Worker(ABC):
         except DatabaseUnavailableError as error:
             self._report(str(error))
         except (BrokerSetupError, StorageError) as error:
-            self.fatal = error
+            self.setup_fault = error
+            self._report(str(error))
+            self.drop()
         except BrokerError as error:
             self._report(str(error))
             self.drop()

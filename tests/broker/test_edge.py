@@ -28,7 +28,10 @@ def plant(build_plant):
 def link(plant):
     with plant.link() as link:
         plant.names.declare_inbound(link, ["trim"])
+        plant.names.declare_outbound(link)
+        plant.names.declare_relay(link)
         plant.names.declare_events(link)
+        plant.names.bind_events(link)
         yield link
 
 
@@ -72,7 +75,7 @@ def test_a_backlog_beyond_the_work_queue_and_the_heartbeat_ends_no_connection(
 def test_a_message_that_is_confirmed_but_unroutable_counts_as_refused(plant, link):
     routable, stray = Letter("trim.message.accepted", b"", "a"), Letter("trim.nothing", b"", "b")
 
-    assert Publisher(link, plant.names.outbound).publish([routable, stray]) == {"b"}
+    assert Publisher(link, plant.names.relay).publish([routable, stray]) == {"b"}
 
 
 def test_a_message_that_a_full_queue_nacks_counts_as_refused(plant, link):
@@ -185,7 +188,7 @@ def test_a_command_says_what_stands_between_it_and_a_reply(plant, config):
         send(config, "trim", b"{}")
     with plant.link() as link:
         plant.names.declare_inbound(link, ["trim"])
-        plant.names.declare_events(link)
+        plant.names.declare_outbound(link)
     with pytest.raises(NoReplyError, match="waits in the broker"):
         send(config, "trim", b"{}", timeout=0.1)
     eventually(lambda: plant.wire.count(plant.names.intake("trim")) == (1, 0))

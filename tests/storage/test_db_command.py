@@ -113,12 +113,15 @@ def test_pruning_keeps_sequences_unsent_messages_and_what_is_young(db, shop):
     shop.deliver(b"old")
     shop.now += timedelta(days=20)
     shop.deliver(b"young")
-    assert db(shop.url, "prune") == (0, "pruned 2 incoming messages and 2 sent messages\n")
+    assert db(shop.url, "prune") == (0, "pruned 2 incoming messages and 0 sent messages\n")
+    outbox.mark_copied(shop.database, [row.key for row in outbox.uncopied(shop.database, ["trim"])])
+    assert db(shop.url, "prune") == (0, "pruned 0 incoming messages and 1 sent message\n")
     rejected = queries.rejected(shop.database)
     bodies = [queries.rejected_message(shop.database, each.key).body for each in rejected]
     assert bodies == [b"young", None]
     assert len(outbox.pending(shop.database, ["trim"])) == 2
     assert shop.sequence == ["A"]
+    assert outbox.resend_sequences(shop.database, "trim") == 1, "the line may still need it"
 
 
 def copy_unmigrated(path, url):

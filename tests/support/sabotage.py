@@ -43,10 +43,10 @@ class Sabotage:
 def _wrap(owner, name, before=None, after=None):
     original = getattr(owner, name)
 
-    def wrapped(*arguments):
+    def wrapped(*arguments, **named):
         if before:
             before(*arguments)
-        result = original(*arguments)
+        result = original(*arguments, **named)
         if after:
             after(*arguments)
         return result
@@ -72,10 +72,13 @@ def _install(switches):
 
         return die
 
-    def is_sequence(_publisher, letters):
-        if letters[0].type == "sequence.published":
+    def is_sequence(publisher, letters, *_):
+        if publisher._mandatory and letters[0].type == "sequence.published":
             sequence_left.set()
-        return sequence_left.is_set()
+        return is_sending_sequence(publisher)
+
+    def is_sending_sequence(publisher, *_):
+        return publisher._mandatory and sequence_left.is_set()
 
     def poison(_database, _lines, deliveries, _now):
         if switches["poison"] and any(switches["poison"].encode() in d.body for d in deliveries):
@@ -97,7 +100,7 @@ def _install(switches):
     _wrap(planning, "commit", crash("solved"))
     _wrap(Publisher, "publish", crash("in the outbox", only_if=is_sequence))
     _wrap(Publisher, "publish", is_sequence)
-    _wrap(Publisher, "_on_confirm", crash("published", only_if=lambda *_: sequence_left.is_set()))
+    _wrap(Publisher, "_on_confirm", crash("published", only_if=is_sending_sequence))
     _wrap(outbox, "mark_sent", crash("confirmed", only_if=lambda *_: sequence_left.is_set()))
     _wrap(outbox, "pending", hang)
     solver_process.GRACE_SECONDS = float(switches["grace"] or solver_process.GRACE_SECONDS)

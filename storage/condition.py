@@ -1,0 +1,33 @@
+"""What keeps a database that answers from doing its job. Nothing here writes."""
+
+from sqlalchemy import text
+
+from storage.database import COMMIT_SECONDS, Database, full_disk
+
+_WAITING_COMMITS = text(
+    "SELECT count(*) FROM pg_stat_activity"
+    " WHERE datname = current_database() AND wait_event = 'SyncRep'"
+    " AND query_start < clock_timestamp() - make_interval(secs => :seconds)"
+).bindparams(seconds=COMMIT_SECONDS)
+
+
+def obstacles(database: Database) -> list[str]:
+    """Why a daemon could not commit to it now."""
+    if database.file:
+        return list(filter(None, [full_disk(database.file)]))
+    found = []
+    with database.connect() as connection:
+        if connection.exec_driver_sql("SHOW transaction_read_only").scalar() == "on":
+            found.append("the server is read-only, as a standby is: name the primary in the URL")
+        if connection.scalar(_WAITING_COMMITS):
+            found.append("commits wait for a synchronous standby that does not answer")
+    return found
+
+
+def encoding_advice(database: Database) -> str | None:
+    if (encoding := database.narrow_encoding()) is None:
+        return None
+    return (
+        f"its encoding is {encoding}, so messages with letters outside it are rejected. Create a"
+        " database with ENCODING 'UTF8', and move there with `taktline db backup` and `db restore`"
+    )
