@@ -13,9 +13,10 @@ import numpy as np
 
 import solver
 from solver.api import greedy
+from solver.column_generation.chains import chains_of
 from solver.column_generation.horizon import Horizon
 from solver.column_generation.master import ratio_limits
-from solver.column_generation.mix import mix_of
+from solver.instance import Instance
 from solver.verifier import level_cost
 
 _BAND = 60
@@ -93,10 +94,10 @@ def ask(
     seconds: float,
     threads: int,
 ) -> Answer:
-    mix, first = mix_of(problem), greedy(problem)
-    start = mix.patterns(first.slots)
-    surplus = np.flatnonzero(start == mix.stations.idle)[::-1][: len(start) - slot_count]
-    programme = Programme(mix.horizon(slot_count), np.delete(start, surplus))
+    chains, first = chains_of(Instance(problem)), greedy(problem)
+    start = chains.chain_of_class[chains.instance.sequence(first.slots)]
+    surplus = np.flatnonzero(start == chains.stations.idle)[::-1][: len(start) - slot_count]
+    programme = Programme(chains.horizon(slot_count), np.delete(start, surplus))
     task = {
         "columns": programme.columns,
         "rows": programme.rows,
@@ -110,7 +111,8 @@ def ask(
     if values is None:
         return Answer(None, seconds, bound)
     taken = np.rint(values)[programme.takes]
-    slots = mix.slots(np.where(taken.any(axis=0), taken.argmax(axis=0), mix.stations.idle))
+    sequence = np.where(taken.any(axis=0), taken.argmax(axis=0), chains.stations.idle)
+    slots = chains.instance.slots(chains.classes(sequence))
     solution = replace(first, slots=slots, level_cost=level_cost(problem, slots), lower_bound=0.0)
     if faults := solver.verify(problem, solution):
         raise RuntimeError(f"{peer}: {faults[0]}")

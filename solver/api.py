@@ -6,12 +6,11 @@ The searches are imported on use, so that a program that only builds problems lo
 import math
 from collections.abc import Callable
 
-from solver.bounds.counting import MOST_IDLE_SLOTS
 from solver.budget import Budget
-from solver.column_generation.greedy import complete
-from solver.column_generation.mix import Mix, mix_of
-from solver.column_generation.record import Record
+from solver.column_generation import api as column_generation
 from solver.cores import available_cores
+from solver.incumbent import Incumbent
+from solver.instance import Instance
 from solver.parameters import MOST_THREADS_BY_DEFAULT
 from solver.problem import Problem, Slots
 from solver.solution import Solution
@@ -58,10 +57,10 @@ def search(
     start: Slots | None = None,
 ) -> Solution:
     """`start` is a valid sequence, which the search for plain ratios begins from."""
-    mix = _plain_mix(problem)
-    if mix is not None and problem.allow_idle:
-        return _search_ratios(mix, budget.portion(budget.left), on_progress, start)
-    if mix is not None:
+    instance = _ratio_line(problem)
+    if instance is not None and problem.allow_idle:
+        return _search_ratios(instance, budget.portion(budget.left), on_progress, start)
+    if instance is not None:
         own = budget.portion(_SHARE_BEFORE_REASONS * budget.left)
 
         def pass_on(solution: Solution) -> None:
@@ -70,7 +69,7 @@ def search(
             elif on_progress and not solution.idle_slots:
                 on_progress(solution)
 
-        if not (solution := _search_ratios(mix, own, pass_on, start)).idle_slots:
+        if not (solution := _search_ratios(instance, own, pass_on, start)).idle_slots:
             return solution
     from solver.general.search import search as search_any_rules
 
@@ -79,8 +78,8 @@ def search(
 
 def greedy(problem: Problem) -> Solution:
     """A valid sequence at once, without compiled code."""
-    if problem.allow_idle and (mix := _plain_mix(problem)) is not None:
-        return _search_ratios(mix, Budget(0), None, None)
+    if problem.allow_idle and (instance := _ratio_line(problem)) is not None:
+        return _search_ratios(instance, Budget(0), None, None)
     from solver.general.first import first_sequence
 
     return first_sequence(problem)
@@ -91,28 +90,25 @@ def warm_up(problem: Problem | None = None) -> None:
 
     Given a problem, only those that it needs.
     """
-    from solver.column_generation.warming import warm_up as warm_up_ratios
-
-    warm_up_ratios()
-    if problem is None or not problem.allow_idle or _plain_mix(problem) is None:
+    column_generation.warm_up()
+    if problem is None or not problem.allow_idle or _ratio_line(problem) is None:
         from solver.general.search import warm_up as warm_up_any_rules
 
         warm_up_any_rules()
 
 
-def _plain_mix(problem: Problem) -> Mix | None:
-    mix = mix_of(problem)
-    return mix if mix and mix.fewest_slots <= mix.unit_count + MOST_IDLE_SLOTS else None
+def _ratio_line(problem: Problem) -> Instance | None:
+    return instance if column_generation.suits(instance := Instance(problem)) else None
 
 
 def _search_ratios(
-    mix: Mix, budget: Budget, on_progress: Progress | None, start: Slots | None
+    instance: Instance, budget: Budget, on_progress: Progress | None, start: Slots | None
 ) -> Solution:
-    record = Record(mix, complete(mix), budget, on_progress)
+    sequence, fewest_slots = column_generation.first_sequence(instance)
+    incumbent = Incumbent(instance, fewest_slots, budget, on_progress)
+    incumbent.offer(sequence)
     if start is not None:
-        record.offer(mix.patterns(start))
-    if not budget.exhausted:
-        from solver.column_generation.search import improve
-
-        improve(record, budget)
-    return record.solution()
+        incumbent.offer(instance.sequence(start))
+    column_generation.improve(incumbent, budget)
+    incumbent.report()
+    return incumbent.solution()

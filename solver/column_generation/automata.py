@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solver.arrays import Flags, Integers
-from solver.column_generation.mix import Mix
+from solver.column_generation.chains import Chains
 
 _MOST_STATES_OF_A_RULE = 2000
 _MOST_WAITS_OF_A_RULE = 20_000
@@ -69,22 +69,22 @@ def moves_of(next_state: Integers) -> Moves:
     )
 
 
-def group_stations(mix: Mix, size_limit: int) -> list[Automaton]:
+def group_stations(chains: Chains, size_limit: int) -> list[Automaton]:
     """Multiply rules, fullest first, into automata of bounded size. Wide rules are left out."""
     groups: list[Automaton] = []
-    left = fullest_first(mix)
+    left = fullest_first(chains)
     while left or not groups:
-        groups.append(grow(mix, left, size_limit))
+        groups.append(grow(chains, left, size_limit))
         left = [station for station in left if station not in groups[-1].members]
         size_limit = max(size_limit // 4, 200)
     return groups
 
 
-def fullest_first(mix: Mix) -> list[int]:
+def fullest_first(chains: Chains) -> list[int]:
     """The stations whose rules are narrow enough for an automaton."""
-    stations = mix.stations
-    needed = stations.slots_needed(mix.first_waits, mix.counts)
-    most_states = min(_MOST_STATES_OF_A_RULE, _MOST_STATES_OVER_ALL_SLOTS // mix.fewest_slots)
+    stations = chains.stations
+    needed = stations.slots_needed(chains.first_waits, chains.counts)
+    most_states = min(_MOST_STATES_OF_A_RULE, _MOST_STATES_OVER_ALL_SLOTS // chains.fewest_slots)
 
     def is_narrow(station: int) -> bool:
         at_most = int(stations.at_most[station])
@@ -94,18 +94,22 @@ def fullest_first(mix: Mix) -> list[int]:
     return list(filter(is_narrow, np.argsort(-needed, kind="stable").tolist()))
 
 
-def grow(mix: Mix, candidates: Iterable[int], size_limit: int) -> Automaton:
+def grow(chains: Chains, candidates: Iterable[int], size_limit: int) -> Automaton:
     """Take the first station, and each further one with which the size stays in the limit."""
-    shortest = np.array([rank for most in mix.stations.at_most for rank in range(most)], np.int64)
+    shortest = np.array(
+        [rank for most in chains.stations.at_most for rank in range(most)], np.int64
+    )
     automaton = Automaton(
         (),
-        np.zeros(len(mix.stations.uses), np.int64),
+        np.zeros(len(chains.stations.uses), np.int64),
         np.zeros((1, 1), np.int64),
         shortest[np.newaxis],
         np.zeros(len(shortest), np.bool_),
     )
     for station in candidates:
-        larger = _multiply(mix, automaton, station, size_limit // 9 if automaton.members else None)
+        larger = _multiply(
+            chains, automaton, station, size_limit // 9 if automaton.members else None
+        )
         if larger and (larger.size <= size_limit or not automaton.members):
             automaton = larger
     return automaton
@@ -124,11 +128,13 @@ def _single_rule(of: int, first: tuple[int, ...]) -> tuple[Integers, Integers]:
     return np.array(states, np.int64), np.array(successors, np.int64)
 
 
-def _multiply(mix: Mix, base: Automaton, station: int, most_states: int | None) -> Automaton | None:
+def _multiply(
+    chains: Chains, base: Automaton, station: int, most_states: int | None
+) -> Automaton | None:
     """The reachable part of the product with one more rule. State 0 is the horizon's first."""
-    stations, own = mix.stations, mix.stations.own(station)
+    stations, own = chains.stations, chains.stations.own(station)
     rule_waits, rule_next = _single_rule(
-        int(stations.of[station]), tuple(mix.first_waits[own].tolist())
+        int(stations.of[station]), tuple(chains.first_waits[own].tolist())
     )
     letters, letter_of_pattern = np.unique(
         2 * base.letter_of_pattern + stations.uses[:, station], return_inverse=True

@@ -7,9 +7,9 @@ import numpy as np
 from solver.budget import Budget
 from solver.column_generation import beam, greedy
 from solver.column_generation.ascent import Ascent
+from solver.column_generation.context import Context
 from solver.column_generation.coupling import Coupling
 from solver.column_generation.horizon import Horizon
-from solver.column_generation.record import Record
 from solver.column_generation.relaxation import Relaxation, rounding_margin
 from solver.column_generation.stage import Stage
 
@@ -21,15 +21,15 @@ _SETTLED = 0.15
 class Descent:
     def __init__(
         self,
-        record: Record,
+        context: Context,
         coupling: Coupling,
         slot_count: int,
         budget: Budget,
         heat: float = 1.0,
         hottest: float = np.inf,
     ) -> None:
-        self.record, self.coupling, self.budget = record, coupling, budget
-        self.horizon = record.mix.horizon(slot_count)
+        self.context, self.coupling, self.budget = context, coupling, budget
+        self.horizon = context.chains.horizon(slot_count)
         self.relaxation = Relaxation(self.horizon, coupling, budget)
         temperature = min(heat * _first_temperature(self.horizon, budget), hottest)
         self.ascent = Ascent(self.relaxation, budget, temperature)
@@ -59,7 +59,7 @@ class Descent:
         until = self.budget.spent + self.budget.limit * 0.06
         for _ in range(8):
             ascent.climb(12, _SETTLED)
-            self.record.raise_bound(self.horizon.slot_count, ascent.bound)
+            self.context.raise_bound(self.horizon.slot_count, ascent.bound)
             yield
             if ascent.mismatch < _SETTLED or self.budget.spent > until:
                 break
@@ -70,17 +70,17 @@ class Descent:
 
     def prove(self, width: int) -> None:
         """A beam that ranks by true bounds: nothing it passes over is below its lowest cut."""
-        horizon, record, multipliers = self.horizon, self.record, self.ascent.bounding
+        horizon, context, multipliers = self.horizon, self.context, self.ascent.bounding
         cells = horizon.unit_count * horizon.slot_count
         if cells > min(_MOST_CELLS_OF_A_PROOF, 2e7 * self.budget.left):
             return
         guide = self.relaxation.guide(multipliers, 0.0, horizon.slot_count)
-        known, margin = record.cost_with(horizon.slot_count), rounding_margin(multipliers)
+        known, margin = context.cost_with(horizon.slot_count), rounding_margin(multipliers)
         outcome = beam.search(horizon, self.coupling, guide, width, self.budget, known + margin)
         if outcome.complete:
-            record.offer(outcome.patterns)
+            context.offer(outcome.patterns)
             known = min(known, horizon.cost(outcome.patterns))
-        record.raise_bound(horizon.slot_count, min(known, outcome.lowest_cut - margin))
+        context.raise_bound(horizon.slot_count, min(known, outcome.lowest_cut - margin))
 
     def _try(self) -> float:
         """The cost of what a narrow beam finds; infinite if it dies."""
@@ -89,10 +89,10 @@ class Descent:
         guide = self.relaxation.guide(ascent.multipliers, ascent.temperature, beam.LEEWAY)
         outcome = beam.search(self.horizon, self.coupling, guide, width, self.budget)
         if outcome.complete:
-            self.record.offer(outcome.patterns)
+            self.context.offer(outcome.patterns)
             return self.horizon.cost(outcome.patterns)
-        if self.horizon.slot_count < len(self.record.patterns) - 1 and not self.budget.exhausted:
-            self.record.offer(greedy.complete(self.record.mix, outcome.patterns))
+        if self.horizon.slot_count < self.context.slot_count - 1 and not self.budget.exhausted:
+            self.context.offer(greedy.complete(self.context.chains, outcome.patterns))
         return np.inf
 
 

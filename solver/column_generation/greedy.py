@@ -5,28 +5,28 @@ from collections import deque
 import numpy as np
 
 from solver.arrays import Integers
-from solver.column_generation.mix import Mix
+from solver.column_generation.chains import Chains
 
 _PULL = 60.0
 """By how many slots a unit is brought forward for a station that has no capacity to spare."""
 
 
-def complete(mix: Mix, begun: Integers | None = None) -> Integers:
+def complete(chains: Chains, begun: Integers | None = None) -> Integers:
     """Place the units that `begun` leaves. A slot stays idle only if no unit fits it."""
-    stations = mix.stations
+    stations = chains.stations
     begun = np.empty(0, np.int64) if begun is None else begun
     placed = np.bincount(begun, minlength=stations.idle + 1)[:-1]
-    horizon = mix.horizon(mix.fewest_slots)
+    horizon = chains.horizon(chains.fewest_slots)
     ideal, chain_end = horizon.ideal.tolist(), horizon.chain_start[1:].tolist()
     next_unit = (horizon.chain_start[:-1] + placed).tolist()
-    demand = stations.demand(mix.counts - placed).tolist()
+    demand = stations.demand(chains.counts - placed).tolist()
     spacing, of = (stations.of / stations.at_most).tolist(), stations.of.tolist()
-    free_from = stations.waits_after(mix.first_waits, begun) + len(begun)
+    free_from = stations.waits_after(chains.first_waits, begun) + len(begun)
     free = [deque(free_from[stations.own(station)].tolist()) for station in range(stations.count)]
     used = [np.flatnonzero(row).tolist() for row in stations.uses]
     masks = [sum(1 << station for station in own) for own in used]
-    waiting = np.flatnonzero(placed < mix.counts).tolist()
-    units_left = mix.unit_count - int(placed.sum())
+    waiting = np.flatnonzero(placed < chains.counts).tolist()
+    units_left = chains.unit_count - int(placed.sum())
 
     patterns = begun.tolist()
     while waiting:

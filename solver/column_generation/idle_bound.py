@@ -11,24 +11,24 @@ import numpy as np
 
 from solver.budget import Budget
 from solver.column_generation.automata import Automaton
+from solver.column_generation.chains import Chains
 from solver.column_generation.master import new_highs
-from solver.column_generation.mix import Mix
 from solver.column_generation.string_pricing import cheapest_string, hard_cost_to_go
 
 _MOST_ROUNDS = 150
 
 
-def fewest_slots(mix: Mix, automaton: Automaton, known: int, budget: Budget) -> Iterator[int]:
+def fewest_slots(chains: Chains, automaton: Automaton, known: int, budget: Budget) -> Iterator[int]:
     """Yield bounds, one a round, for units that are known to fit into `known` slots."""
     letter_count = automaton.letter_count
-    wanted = np.bincount(automaton.letter_of_pattern[:-1], mix.counts, letter_count)
+    wanted = np.bincount(automaton.letter_of_pattern[:-1], chains.counts, letter_count)
     master = new_highs()
     for least in (*wanted, 1.0):
         master.addRow(least, highspy.kHighsInf, 0, [], [])
     master.changeRowBounds(letter_count, 1.0, 1.0)
     length, counts = known, wanted
     to_go = np.zeros((known + 1, automaton.state_count))
-    bound = mix.fewest_slots
+    bound = chains.fewest_slots
     steady, best = wanted * 0 + 1, -np.inf
     for round_number in range(_MOST_ROUNDS):
         master.addCol(length, 0, 1e9, letter_count + 1, np.arange(letter_count + 1), [*counts, 1])

@@ -16,7 +16,7 @@ _SHARE_FOR_DIVES = 0.4
 def raise_bound(descent: Descent) -> Iterator[None]:
     """Cool down, and in between let ever wider beams try for a proof."""
     budget, ascent, horizon = descent.budget, descent.ascent, descent.horizon
-    record, seconds = descent.record, min(0.01, budget.limit / 500)
+    context, seconds = descent.context, min(0.01, budget.limit / 500)
     while ascent.temperature > _COLDEST:
         before = ascent.bound
         yield from descent.settle()
@@ -24,15 +24,20 @@ def raise_bound(descent: Descent) -> Iterator[None]:
             descent.prove(beam.widest(horizon, descent.coupling, seconds))
             seconds *= 1.5
             yield
-        if ascent.temperature < 1 and ascent.bound - before < (record.cost - before) / 20:
+        if (
+            ascent.temperature < 1
+            and ascent.bound - before < (context.incumbent.score[-1] - before) / 20
+        ):
             break
     # A wide gap cannot be closed, and is more likely to hide a better sequence.
-    until = budget.spent + budget.left * (0.9 if ascent.bound > 0.85 * record.cost else 0.3)
+    until = budget.spent + budget.left * (
+        0.9 if ascent.bound > 0.85 * context.incumbent.score[-1] else 0.3
+    )
     while 5 * seconds < until - budget.spent:
         climbing = budget.spent + seconds
         while budget.spent < climbing:
             ascent.climb(20, 0.0)
-            record.raise_bound(horizon.slot_count, ascent.bound)
+            context.raise_bound(horizon.slot_count, ascent.bound)
             yield
         if (left := until - budget.spent) <= 0:
             return
@@ -46,7 +51,7 @@ def raise_bound(descent: Descent) -> Iterator[None]:
 
 def improve(descent: Descent, helper: int) -> Iterator[None]:
     """Alternate between ever wider dives through the whole horizon and work on stretches of it."""
-    budget, record = descent.budget, descent.record
+    budget, context = descent.budget, descent.context
     random = np.random.default_rng([budget.seed, helper])
     programme_is_due = helper == 0
     started, diving = budget.spent, 0.0
@@ -60,7 +65,7 @@ def improve(descent: Descent, helper: int) -> Iterator[None]:
             before = budget.spent
             for patterns in rework.dive(descent, stage, min(0.1 + diving / 2, budget.left / 3)):
                 if len(patterns) == descent.horizon.slot_count:
-                    record.offer(patterns)
+                    context.offer(patterns)
                 yield
             diving += budget.spent - before
         else:
@@ -74,5 +79,5 @@ def _solve_programme(descent: Descent) -> Iterator[None]:
     for bound in master.linear_bounds(
         horizon.counts, horizon.ideal, horizon.slot_count, limits, budget, reach
     ):
-        descent.record.raise_bound(horizon.slot_count, bound)
+        descent.context.raise_bound(horizon.slot_count, bound)
         yield

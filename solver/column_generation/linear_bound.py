@@ -15,7 +15,7 @@ _MOST_ROWS = 12_000
 """A larger programme would not finish a round in the time that it gets."""
 
 
-def raise_linear_bound(incumbent: Incumbent, budget: Budget) -> None:
+def raise_linear_bound(incumbent: Incumbent, budget: Budget) -> Iterator[None]:
     """Rules that are not windows are left out, which only weakens the bound."""
     instance, slot_count = incumbent.instance, len(incumbent.valid_sequence)
     terms = [term for term in instance.terms(slot_count) if term.tier == HARD and term.rule]
@@ -25,6 +25,7 @@ def raise_linear_bound(incumbent: Incumbent, budget: Budget) -> None:
     counts, ideals = np.diff(instance.first_units), instance.ideals(slot_count)
     for bound in linear_bounds(counts, ideals, slot_count, limits, budget):
         incumbent.raise_level_bound(slot_count, bound)
+        yield
 
 
 def _limits(instance: Instance, term: Term) -> Iterator[Limit]:

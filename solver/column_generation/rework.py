@@ -18,22 +18,22 @@ _SETTLED = 0.2
 
 
 def rework(descent: Descent, stage: Stage, random: np.random.Generator) -> None:
-    """If the record is one slot longer than the descent's horizon, an idle slot has to go."""
-    record, slot_count = descent.record, descent.horizon.slot_count
-    patterns = record.patterns
+    """If the context is one slot longer than the descent's horizon, an idle slot has to go."""
+    context, slot_count = descent.context, descent.horizon.slot_count
+    patterns = context.best
     surplus = len(patterns) - slot_count
     if surplus not in (0, 1):
         return
     lengths = np.log(np.minimum((_SHORTEST_STRETCH, _LONGEST_STRETCH), slot_count))
     length = round(np.exp(random.uniform(*lengths)))
-    places = np.flatnonzero(patterns == record.mix.stations.idle) if surplus else slot_count
+    places = np.flatnonzero(patterns == context.chains.stations.idle) if surplus else slot_count
     start = int(random.choice(places)) - int(random.integers(length))
     start = max(0, min(start, slot_count - length))
     before, after = patterns[:start], patterns[start + length + surplus :]
     seconds = min(descent.budget.limit / 50, 4e-4 * length) * np.exp(random.uniform(-1, 1))
     outcome, _ = _search_between(descent, stage, before, after, seconds)
     if outcome.complete:
-        record.offer(np.concatenate((before, outcome.patterns, after)))
+        context.offer(np.concatenate((before, outcome.patterns, after)))
 
 
 def dive(descent: Descent, stage: Stage, seconds: float) -> Iterator[Integers]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from solver.bounds.enumeration import enumerate_sequences
 from solver.budget import Budget
-from solver.column_generation.linear_bound import raise_linear_bound
+from solver.column_generation.api import raise_linear_bound
 from solver.explain.conflict import fewest_rules, proven_block, refute, unproven_block
 from solver.general.crew import Workshop
 from solver.general.first import reasons_budget, start
@@ -86,7 +86,7 @@ def _anneal(workshop: Workshop, incumbent: Incumbent) -> None:
         raise _give_up(workshop, incumbent)
     shorten(workshop, incumbent, budget.spent + budget.left * _SHARE_FOR_IDLE)
     if not (budget.exhausted or incumbent.optimal):
-        raise_linear_bound(incumbent, budget.portion(budget.left * _SHARE_FOR_BOUND))
+        list(raise_linear_bound(incumbent, budget.portion(budget.left * _SHARE_FOR_BOUND)))
     if not budget.exhausted:
         Improver(workshop, incumbent).run()
 

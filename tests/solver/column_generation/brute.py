@@ -3,6 +3,8 @@
 from hypothesis import strategies as st
 
 from solver import Demand, Problem, Ratio, Selector, Unit
+from solver.column_generation.chains import chains_of
+from solver.instance import Instance
 from solver.verifier import level_cost
 
 OPTIONS = ("roof", "tow bar", "hybrid")
@@ -63,3 +65,15 @@ def optimum(problem):
     while (cost := least_cost(problem, problem.unit_count + idle_slots)) is None:
         idle_slots += 1
     return idle_slots, cost
+
+
+def chains_for(problem):
+    return chains_of(Instance(problem))
+
+
+def slots_of(chains, sequence):
+    return chains.instance.slots(chains.classes(sequence))
+
+
+def sequence_of(chains, slots):
+    return chains.chain_of_class[chains.instance.sequence(slots)]

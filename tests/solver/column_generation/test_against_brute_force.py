@@ -7,11 +7,17 @@ from solver import solve, verify
 from solver.budget import Budget
 from solver.column_generation import automata, beam, greedy, idle_bound, master
 from solver.column_generation.coupling import Coupling
-from solver.column_generation.mix import mix_of
 from solver.column_generation.relaxation import Relaxation
 from solver.column_generation.splice import splice
 from solver.verifier import level_cost, violations
-from tests.solver.column_generation.brute import optimum, problems, sequences
+from tests.solver.column_generation.brute import (
+    chains_for,
+    optimum,
+    problems,
+    sequence_of,
+    sequences,
+    slots_of,
+)
 
 quickly = settings(max_examples=40, derandomize=True, deadline=None, database=None)
 seeds = st.integers(0, 99)
@@ -39,15 +45,15 @@ def test_small_problems_are_solved_and_no_report_on_the_way_is_untrue(problem):
 @given(problems(), st.sampled_from(["one automaton", "one for each rule", "windows"]), seeds)
 def test_any_multipliers_give_true_bounds_and_an_uncut_beam_the_optimum(problem, grouping, seed):
     idle_slots, cost = optimum(problem)
-    mix = mix_of(problem)
-    stations = list(range(mix.stations.count))
+    chains = chains_for(problem)
+    stations = list(range(chains.stations.count))
     groups = {
         "one automaton": [stations],
         "one for each rule": [[station] for station in stations] or [[]],
         "windows": [stations[2:]],
     }[grouping]
-    coupling = Coupling(mix.stations, [automata.grow(mix, group, 10**6) for group in groups])
-    horizon = mix.horizon(mix.unit_count + idle_slots)
+    coupling = Coupling(chains.stations, [automata.grow(chains, group, 10**6) for group in groups])
+    horizon = chains.horizon(chains.unit_count + idle_slots)
     relaxation = Relaxation(horizon, coupling, work())
     multipliers = np.random.default_rng(seed).normal(
         size=(horizon.slot_count, coupling.column_count)
@@ -58,8 +64,8 @@ def test_any_multipliers_give_true_bounds_and_an_uncut_beam_the_optimum(problem,
     uncut = beam.search(horizon, coupling, guide, 5000, work(), ceiling=cost + 1e-6)
     assert uncut.complete
     assert uncut.lowest_cut == np.inf
-    assert violations(problem, mix.slots(uncut.patterns)) == []
-    assert level_cost(problem, mix.slots(uncut.patterns)) == pytest.approx(cost)
+    assert violations(problem, slots_of(chains, uncut.patterns)) == []
+    assert level_cost(problem, slots_of(chains, uncut.patterns)) == pytest.approx(cost)
 
     narrow = beam.search(horizon, coupling, guide, 1, work())
     found = horizon.cost(narrow.patterns) if narrow.complete else np.inf
@@ -70,23 +76,25 @@ def test_any_multipliers_give_true_bounds_and_an_uncut_beam_the_optimum(problem,
 @given(problems())
 def test_the_linear_programme_and_the_idle_bound_stay_below_the_optimum(problem):
     idle_slots, cost = optimum(problem)
-    mix = mix_of(problem)
-    horizon = mix.horizon(mix.unit_count + idle_slots)
+    chains = chains_for(problem)
+    horizon = chains.horizon(chains.unit_count + idle_slots)
     limits = master.ratio_limits(horizon)
     bounds = master.linear_bounds(horizon.counts, horizon.ideal, horizon.slot_count, limits, work())
     assert max(bounds) <= cost + 1e-6
-    automaton = automata.grow(mix, range(mix.stations.count), 10**6)
-    lengths = idle_bound.fewest_slots(mix, automaton, len(greedy.complete(mix)), work())
-    assert max([mix.fewest_slots, *lengths]) <= horizon.slot_count
+    automaton = automata.grow(chains, range(chains.stations.count), 10**6)
+    lengths = idle_bound.fewest_slots(chains, automaton, len(greedy.complete(chains)), work())
+    assert max([chains.fewest_slots, *lengths]) <= horizon.slot_count
 
 
 @quickly
 @given(problems(), seeds)
 def test_splicing_two_sequences_gives_a_valid_one_no_worse_than_either(problem, seed):
     slot_count = problem.unit_count + optimum(problem)[0]
-    valid, mix = list(sequences(problem, slot_count)), mix_of(problem)
+    valid, chains = list(sequences(problem, slot_count)), chains_for(problem)
     pair = [valid[index] for index in np.random.default_rng(seed).integers(len(valid), size=2)]
-    slots = mix.slots(splice(mix.horizon(slot_count), *map(mix.patterns, pair)))
+    slots = slots_of(
+        chains, splice(chains.horizon(slot_count), *(sequence_of(chains, own) for own in pair))
+    )
     assert violations(problem, slots) == []
     assert level_cost(problem, slots) <= min(level_cost(problem, own) for own in pair) + 1e-9
 
@@ -95,20 +103,20 @@ def test_splicing_two_sequences_gives_a_valid_one_no_worse_than_either(problem, 
 @given(problems(), st.booleans(), st.integers(0, 3), st.integers(0, 3))
 def test_a_stretch_is_sequenced_as_well_as_its_neighbours_allow(problem, wide, start, kept):
     slot_count = problem.unit_count + optimum(problem)[0]
-    mix = mix_of(problem)
-    valid = [mix.patterns(slots) for slots in sequences(problem, slot_count)]
+    chains = chains_for(problem)
+    valid = [sequence_of(chains, slots) for slots in sequences(problem, slot_count)]
     start = min(start, slot_count - 1)
     stop = max(start + 1, slot_count - kept)
     before, after = valid[0][:start], valid[0][stop:]
-    horizon = mix.horizon(slot_count)
+    horizon = chains.horizon(slot_count)
     part, _ = horizon.part(before, after)
-    members = [] if wide else range(mix.stations.count)
-    coupling = Coupling(mix.stations, [automata.grow(mix, members, 10**6)])
+    members = [] if wide else range(chains.stations.count)
+    coupling = Coupling(chains.stations, [automata.grow(chains, members, 10**6)])
     multipliers = np.zeros((part.slot_count, coupling.column_count))
     guide = Relaxation(part, coupling, work()).guide(multipliers, 1.0, slot_count)
     found = np.concatenate(
         (before, beam.search(part, coupling, guide, 5000, work()).patterns, after)
     )
     rivals = [own for own in valid if (own[:start] == before).all() and (own[stop:] == after).all()]
-    assert violations(problem, mix.slots(found)) == []
+    assert violations(problem, slots_of(chains, found)) == []
     assert horizon.cost(found) == pytest.approx(min(map(horizon.cost, rivals)))

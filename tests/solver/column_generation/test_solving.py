@@ -10,12 +10,12 @@ from solver import BlockedError, Demand, Problem, Unit, solve, verify
 from solver.api import greedy, search
 from solver.budget import Budget
 from solver.column_generation import automata, levelling, master
+from solver.column_generation.context import Context
 from solver.column_generation.coupling import Coupling
 from solver.column_generation.descent import Descent
 from solver.column_generation.greedy import complete
-from solver.column_generation.mix import mix_of
-from solver.column_generation.record import Record
-from tests.solver.column_generation.brute import ratio
+from solver.incumbent import Incumbent
+from tests.solver.column_generation.brute import chains_for, ratio
 
 RULES = [ratio("a", 1, 2), ratio("b", 2, 3), ratio("c", 1, 3), ratio("d", 2, 5), ratio("e", 1, 5)]
 
@@ -47,7 +47,7 @@ def paper_example():
 
 
 def converged_bound(problem):
-    horizon = mix_of(problem).horizon(problem.unit_count)
+    horizon = chains_for(problem).horizon(problem.unit_count)
     limits, budget = master.ratio_limits(horizon), Budget(100, counts_work=True)
     return max(
         master.linear_bounds(horizon.counts, horizon.ideal, horizon.slot_count, limits, budget)
@@ -62,7 +62,7 @@ def test_the_example_of_the_paper_is_solved_with_a_proof():
 
 def test_column_generation_reaches_the_value_of_the_programme_with_all_arcs():
     problem = day(50, 0.8, seed=1)
-    horizon = mix_of(problem).horizon(50)
+    horizon = chains_for(problem).horizon(50)
     slots, stations = np.arange(50), horizon.stations
     uses = np.repeat(stations.uses[:-1], horizon.counts, axis=0)
     back = slots[:, None] - slots
@@ -105,7 +105,7 @@ def test_stations_that_clash_force_idle_slots_that_no_single_one_does():
         *(Demand(Unit(own, {own}), 10) for own in "ab"),
     ]
     problem = Problem(demands, [ratio("a", 1, 2), ratio("b", 1, 2)])
-    assert mix_of(problem).fewest_slots == 39
+    assert chains_for(problem).fewest_slots == 39
     solution = solve(problem, work_limit=2)
     assert (solution.idle_slots, solution.idle_lower_bound) == (10, 10)
 
@@ -173,7 +173,7 @@ def test_a_meaningless_limit_is_named(limit):
 
 
 def test_earlier_rounds_do_not_use_up_the_time_that_highs_is_given():
-    horizon = mix_of(paper_example()).horizon(14)
+    horizon = chains_for(paper_example()).horizon(14)
     programme = master._Master(horizon.counts, horizon.ideal, 14, master.ratio_limits(horizon))
     programme.add_arcs(np.repeat(range(14), 14), np.tile(range(14), 14))
     budget = Budget(1000)
@@ -186,15 +186,16 @@ def test_earlier_rounds_do_not_use_up_the_time_that_highs_is_given():
 @pytest.mark.parametrize(("at_most", "of", "quantity"), [(1, 1000, 25), (1999, 2000, 2100)])
 def test_a_rule_whose_automaton_would_fill_the_memory_gets_none(at_most, of, quantity):
     problem = Problem([Demand(Unit("a", {"a"}), quantity)], [ratio("a", at_most, of)])
-    assert automata.fullest_first(mix_of(problem)) == []
+    assert automata.fullest_first(chains_for(problem)) == []
     assert verify(problem, solve(problem, work_limit=0.05)) == []
 
 
 def test_the_work_on_a_proof_ends_once_another_task_has_used_up_its_share():
-    mix, budget = mix_of(day(40, 0.6, seed=1)), Budget(1000, counts_work=True)
-    record = Record(mix, complete(mix), Budget(0))
-    coupling = Coupling(mix.stations, automata.group_stations(mix, 100))
-    descent = Descent(record, coupling, len(record.patterns), budget)
+    chains, budget = chains_for(day(40, 0.6, seed=1)), Budget(1000, counts_work=True)
+    record = Context(chains, Incumbent(chains.instance, 40, Budget(0)))
+    record.incumbent.offer(chains.classes(complete(chains)))
+    coupling = Coupling(chains.stations, automata.group_stations(chains, 100))
+    descent = Descent(record, coupling, record.slot_count, budget)
     steps, stage_count = levelling.raise_bound(descent), None
     # Cooling is over when a dozen steps bring no further stage.
     while stage_count != len(descent.stages):
@@ -204,7 +205,8 @@ def test_the_work_on_a_proof_ends_once_another_task_has_used_up_its_share():
     assert len(list(islice(steps, 50))) <= 1
 
 
-def test_a_line_with_room_comes_close_to_its_best_within_the_first_bit_of_work():
+def test_a_line_with_room_comes_close_to_its_best_within_the_first_bit_of_work(monkeypatch):
+    monkeypatch.setattr("solver.incumbent.SECONDS_BETWEEN_REPORTS", -1)
     problem, budget, costs = day(100, 0.6, seed=2), Budget(5, counts_work=True), []
 
     def note(solution):
