@@ -5,6 +5,7 @@ import threading
 from collections.abc import Callable
 
 from solver.arrays import Integers
+from solver.bounds.parts import carried_bound, rounding_bound
 from solver.bounds.sorting import sorted_cost
 from solver.bounds.tiers import tier_bounds
 from solver.budget import Budget
@@ -45,6 +46,7 @@ class Incumbent:
         self._tier_bounds: dict[int, list[float]] = {}
         self._level_bounds: dict[int, float] = {}
         self._parts_bounds: dict[int, float] = {}
+        self._carried_bounds: dict[int, float] = {}
         self._enumerated = False
         self._reported = -math.inf
 
@@ -91,6 +93,8 @@ class Incumbent:
                 self.raise_tier_bound(len(sequence), tier, cost)
             if self.instance.tier_count == 1 and not self.instance.levels_parts:
                 self.raise_level_bound(len(sequence), self.score[-1])
+            elif self.instance.tier_count == 1 and not self._carries(len(sequence)):
+                self.raise_parts_bound(len(sequence), self.score[-1])
             self._changed()
 
     def tier_bounds(self, slot_count: int) -> list[float]:
@@ -107,7 +111,22 @@ class Incumbent:
         return self._level_bounds[slot_count]
 
     def parts_bound(self, slot_count: int) -> float:
-        return self._parts_bounds.get(slot_count, 0.0)
+        """Of the parts cost as it is reported, which knows no carry."""
+        if slot_count not in self._parts_bounds:
+            self._parts_bounds.setdefault(slot_count, rounding_bound(self.instance, slot_count))
+        return self._parts_bounds[slot_count]
+
+    def _carries(self, slot_count: int) -> bool:
+        return self.instance.levels_parts and bool(self.instance.part_carry(slot_count).any())
+
+    def evenness_bound(self, slot_count: int) -> float:
+        if not self.instance.levels_parts:
+            return self.level_bound(slot_count)
+        if not self._carries(slot_count):
+            return self.parts_bound(slot_count)
+        if slot_count not in self._carried_bounds:
+            self._carried_bounds[slot_count] = carried_bound(self.instance, slot_count)
+        return self._carried_bounds[slot_count]
 
     def raise_fewest_slots(self, slot_count: int) -> None:
         with self.lock:
@@ -145,7 +164,7 @@ class Incumbent:
     def is_even(self) -> bool:
         """Whether the last aim meets its bound."""
         with self.lock:
-            bound = self.parts_bound if self.instance.levels_parts else self.level_bound
+            bound = self.evenness_bound
             return self.sequence is not None and meets(self.score[-1], bound(len(self.sequence)))
 
     @property
@@ -181,14 +200,20 @@ class Incumbent:
             cost, bound = float(instance.level_cost(sequence)), self.level_bound(len(sequence))
             amounts = self.score[instance.first_soft_tier : -1]
             bounds = self.tier_bounds(len(sequence))[instance.first_soft_tier :]
+            optimal, parts_bound = self.optimal, None
+            if instance.levels_parts:
+                parts_cost = float(instance.parts_cost(sequence))
+                parts_bound = min(self.parts_bound(len(sequence)), parts_cost)
+                # What is best with the carry need not have the least cost without it.
+                optimal &= not self._carries(len(sequence)) or meets(parts_cost, parts_bound)
             return Solution(
                 instance.slots(sequence),
-                "optimal" if self.optimal else "feasible",
+                "optimal" if optimal else "feasible",
                 cost,
                 cost if meets(cost, bound) else bound,
                 self.fewest_slots - instance.problem.unit_count,
                 self.budget.seconds,
                 tuple(map(SoftBound, instance.priorities, amounts, bounds)),
-                self.parts_bound(len(sequence)) if instance.levels_parts else None,
+                parts_bound,
                 self.budget.statistics.methods(),
             )

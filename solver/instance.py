@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from solver.arrays import Floats, Integers
-from solver.pace import pace
+from solver.pace import carry, even_pace
 from solver.problem import Problem, Slots
 from solver.rules.base import Rule
 from solver.rules.primitives import UNGATED, Horizon, Primitive, Windows
@@ -85,6 +85,7 @@ class Instance:
         self.first_soft_tier = 1 + problem.allow_shortage
         self.tier_count = self.first_soft_tier + len(self.priorities)
         self._recent_terms: dict[int, list[Term]] = {}
+        self._recent_carry = np.zeros((0, 0))
 
     def _traits(self, index: int, unit: Unit) -> Hashable:
         """All that tells the units of demand `index` from others."""
@@ -153,16 +154,31 @@ class Instance:
     def part_weights(self) -> Floats:
         return np.array([part.weight for part in self.problem.parts_used], np.float64)
 
+    @cached_property
+    def part_totals(self) -> Floats:
+        return np.asarray((self.quantities[:, np.newaxis] * self.part_uses).sum(axis=0))
+
+    def part_carry(self, slot_count: int) -> Floats:
+        if len(recent := self._recent_carry) != slot_count + 1:
+            recent = carry(self.problem, self.part_uses, self.quantities, slot_count)
+            self._recent_carry = recent
+        return recent
+
     def part_pace(self, slot_count: int) -> Floats:
-        return pace(self.problem, self.quantities @ self.part_uses, slot_count)
+        """The use that a search aims at, by slots passed, from 0, and by part."""
+        return even_pace(self.part_totals, slot_count) - self.part_carry(slot_count)
+
+    def parts_cost(self, sequence: Integers, pace: Floats | None = None) -> Floats:
+        """As it is reported, against the even pace, unless another is given."""
+        pace = even_pace(self.part_totals, sequence.shape[-1]) if pace is None else pace
+        distances = self.part_uses[sequence].cumsum(axis=-2) - pace[1:]
+        return np.asarray((distances**2 * self.part_weights).sum(axis=(-2, -1)))
 
     def evenness_cost(self, sequence: Integers) -> Floats:
-        """The last aim of a run: the level cost, or the squared distances of the parts' use."""
+        """The last aim of a run: the level cost, or the parts cost with the carry at the seam."""
         if not self.levels_parts:
             return self.level_cost(sequence)
-        used = self.part_uses[sequence].cumsum(axis=-2)
-        distances = used - self.part_pace(sequence.shape[-1])[1:]
-        return np.asarray((distances**2 * self.part_weights).sum(axis=(-2, -1)))
+        return self.parts_cost(sequence, self.part_pace(sequence.shape[-1]))
 
     def score(self, sequence: Integers, terms: Iterable[Term] | None = None) -> Score:
         """A full evaluation, in code that the local search does not use."""

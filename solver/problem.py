@@ -30,10 +30,14 @@ class Problem:
     level: Literal["variants", "parts"] = "variants"
     parts: Sequence[Part] | None = None
     """None stands for every option of the demands."""
+    carry_parts: bool = True
+    """Whether a part that `earlier` leaves ahead or behind makes up for that."""
 
     def __post_init__(self) -> None:
         for name in ("demands", "rules", "earlier"):
             object.__setattr__(self, name, tuple(getattr(self, name)))
+        if self.parts is not None:
+            object.__setattr__(self, "parts", tuple(self.parts))
         if self.first_slot < 1:
             raise ValueError(f"first_slot must be 1 or more, not {self.first_slot}")
         if self.level not in ("variants", "parts"):
