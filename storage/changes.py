@@ -47,10 +47,13 @@ def add_capacity(connection: Connection, line: str, message_id: str, capacity: C
 
 
 def capacities_from(connection: Connection, line: str, slot: int) -> list[Capacity]:
-    """Those whose range reaches this slot or a later one, oldest first."""
+    """Those whose range reaches this slot or a later one, oldest first.
+
+    Past waivers are among them, because a rule that looks back must not see their slots.
+    """
     query = (
-        select(*capacities.c["rule", "at_most", "of", "from_slot", "to_slot"])
-        .where(capacities.c.line == line, capacities.c.to_slot >= slot)
+        select(*capacities.c["rule", "at_most", "of", "from_slot", "to_slot", "waived"])
+        .where(capacities.c.line == line, (capacities.c.to_slot >= slot) | capacities.c.waived)
         .order_by(capacities.c.key)
     )
     return [Capacity(*row) for row in connection.execute(query)]

@@ -120,6 +120,10 @@ class Line:
     repair_margin: int = 0
     """Slots past the frozen zone that the next repair leaves alone, to outrun progress."""
     blockage: Mapping[str, Any] | None = None
+    replan: str | None = None
+    """The id of a `line.replan` that is yet to be carried out."""
+    horizon_margin: int = 0
+    """Tentative slots that the next horizon leaves alone, to outrun progress."""
 
     @property
     def next_slot(self) -> int:
@@ -149,6 +153,26 @@ class Capacity:
     of: int
     from_slot: int
     to_slot: int
+    waived: bool = False
+    """The rule does not apply in these slots at all, and the ratio means nothing."""
+
+
+@dataclass(frozen=True)
+class Withdrawal:
+    """Units that the line had counted on, and that a message took away."""
+
+    order_id: str
+    cause: str
+    """The message's type."""
+    message_id: str
+    details: Details
+    units: int
+    places: Mapping[int, int]
+    """The slots of the order's unstarted units at that time, by their number."""
+    plan_end: int
+    """The plan's last slot at that time; 0 if the order had no part in what was left of it."""
+    orders_end: int
+    """The slot that the line's orders reached at that time, the open ones included."""
 
 
 @dataclass(frozen=True)

@@ -52,6 +52,8 @@ lines = Table(
     Column("repair_setbacks", Integer, nullable=False),
     Column("repair_margin", BigInteger, nullable=False),
     Column("blockage", Json),
+    Column("replan", Text),
+    Column("horizon_margin", BigInteger, nullable=False, server_default="0"),
     CheckConstraint("progress >= 0 AND planned_end >= 0 AND revision >= 0", name="lines_count_up"),
 )
 
@@ -238,8 +240,29 @@ capacities = Table(
     Column("of", Integer, nullable=False),
     Column("from_slot", BigInteger, nullable=False),
     Column("to_slot", BigInteger, nullable=False),
+    Column("waived", Boolean, nullable=False, server_default=false()),
     CheckConstraint("from_slot BETWEEN 1 AND to_slot", name="capacities_range"),
     Index("capacities_by_end", "line", "to_slot"),
+    sqlite_autoincrement=True,
+)
+
+withdrawals = Table(
+    "withdrawals",
+    metadata,
+    Column("key", Serial, primary_key=True),
+    Column("line", Text, ForeignKey("lines.name"), nullable=False),
+    Column("order_id", Text, nullable=False),
+    Column("cause", Text, nullable=False),
+    Column("message_id", Text, nullable=False),
+    Column("variant", Text, nullable=False),
+    Column("options", Json, nullable=False),
+    Column("attributes", Json, nullable=False),
+    Column("units", Integer, nullable=False),
+    Column("places", Json, nullable=False),
+    Column("plan_end", BigInteger, nullable=False),
+    Column("orders_end", BigInteger, nullable=False),
+    Index("withdrawals_by_end", "line", "orders_end"),
+    Index("withdrawals_by_order", "order_id", "line"),
     sqlite_autoincrement=True,
 )
 

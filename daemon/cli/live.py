@@ -21,7 +21,8 @@ _ON_ORDERS = {
     started, the whole message is rejected.""",
     "release": """Put held orders back.
 
-    They wait for a horizon again, ahead of the orders that came after them.""",
+    Units that had a slot go back by a repair, near their old place if that is still ahead. The
+    others wait for a horizon again.""",
 }
 
 
@@ -114,3 +115,41 @@ def capacity(
         "to_slot": to_slot,
     }
     _send(config, line, content, Manner(message_id, wait, timeout, as_json))
+
+
+@app.command()
+def waive(
+    rule: Annotated[str, typer.Argument(metavar="RULE", help="The name of a rule of any kind.")],
+    from_slot: Annotated[int, typer.Option(metavar="SLOT", help="The first slot affected.")],
+    to_slot: Annotated[int, typer.Option(metavar="SLOT", help="The last slot affected.")],
+    config: ConfigOption = None,
+    line: LineOption = None,
+    message_id: IdOption = None,
+    wait: WaitOption = False,
+    timeout: TimeoutOption = TIMEOUT,
+    as_json: JsonOption = False,
+) -> None:
+    """Lift a rule for a range of slots.
+
+    \b
+    Example, for a morning on which a count cannot be met:
+      taktline waive "QV early" --from-slot 1 --to-slot 410
+    """
+    content = {"type": "line.waive", "rule": rule, "from_slot": from_slot, "to_slot": to_slot}
+    _send(config, line, content, Manner(message_id, wait, timeout, as_json))
+
+
+@app.command()
+def replan(
+    config: ConfigOption = None,
+    line: LineOption = None,
+    message_id: IdOption = None,
+    wait: WaitOption = False,
+    timeout: TimeoutOption = TIMEOUT,
+    as_json: JsonOption = False,
+) -> None:
+    """Plan all beyond the frozen zone afresh.
+
+    Firm and tentative slots and the open orders are planned together, as one revision.
+    """
+    _send(config, line, {"type": "line.replan"}, Manner(message_id, wait, timeout, as_json))

@@ -39,6 +39,15 @@ class LineConfig(Section):
     """Cores that one run may use. Default: the solver's choice."""
     frozen: SlotCount = 0
     """Slots after the last started one that no repair rearranges."""
+    firm: Annotated[int, Field(ge=0, le=limits.SLOT), WHOLE] | None = None
+    """Slots after the last started one that only a repair rearranges. Those beyond are tentative,
+    and are planned again with the open orders. Default: every published slot is firm."""
+    repair_moves: SlotCount = 10
+    """Units that a repair may move for the soft rules alone."""
+    repair_seconds: Seconds = 2
+    """Time limit of a repair. With no valid plan by then it goes on, up to solve_seconds."""
+    on_shortage: Literal["block", "plan"] = "block"
+    """Whether a horizon that cannot meet a hard minimum is blocked, or misses it by the least."""
     on_overload: Literal["idle", "defer"] = "idle"
     """Whether an overloaded station gets idle slots, or orders wait for a later horizon."""
     max_deferrals: Annotated[int, Field(ge=0, le=1000), WHOLE] = 3
@@ -126,6 +135,8 @@ class LineConfig(Section):
     @model_validator(mode="after")
     def _check_settings_agree(self) -> Self:
         faults = []
+        if self.firm is not None and self.firm < self.frozen:
+            faults.append(Fault("firm", f"{self.firm} is less than frozen, {self.frozen}"))
         for number, rule in enumerate(self.rules):
             place, name = f"rules[{number}]", quote(rule.name)
             if rule.kind == "lateness" and self.cycle_seconds is None:

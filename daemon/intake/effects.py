@@ -7,29 +7,31 @@ from collections.abc import Mapping, Sequence
 from typing import assert_never
 
 from daemon import limits
-from daemon.errors import Fault, InputError, unknown
+from daemon.errors import Fault, InputError
+from daemon.intake import steering
 from daemon.intake.frozen import check_frozen_zone
 from daemon.intake.ledger import Ledger
+from daemon.intake.withdrawing import note_released, note_withdrawn, units_amended_away
 from daemon.messages import (
     Incoming,
     LineCapacity,
     LineProgress,
+    LineReplan,
+    LineWaive,
     OrdersAmend,
     OrdersCancel,
     OrdersHold,
     OrdersRelease,
     OrdersSubmit,
 )
-from daemon.planning.jobs import AMEND, CAPACITY, RUSH
+from daemon.planning.jobs import AMEND, RUSH
 from daemon.planning.units import stored_order
 from daemon.text import counted, quote
-from solver.rules.ratio import Ratio
 from storage import changes, orders, sequence
-from storage.records import Capacity, Change, Order, OrderState
+from storage.records import Change, Order, OrderState
 
 RUN_OUT = 10_000
 """How far one report may lie past the plan. Progress cannot be taken back, so a typo must fail."""
-CAPACITY_CHANGES = 1_000
 
 
 def take_effect(ledger: Ledger, message: Incoming) -> list[Fault]:
@@ -48,7 +50,11 @@ def take_effect(ledger: Ledger, message: Incoming) -> list[Fault]:
         case LineProgress():
             warnings = _progress(ledger, message)
         case LineCapacity():
-            warnings = _capacity(ledger, message)
+            warnings = steering.change_capacity(ledger, message)
+        case LineWaive():
+            warnings = steering.waive(ledger, message)
+        case LineReplan():
+            warnings = steering.replan(ledger, message)
         case _:
             assert_never(message)
     return warnings[: limits.FAULTS]
@@ -67,9 +73,7 @@ def _submit(ledger: Ledger, message: OrdersSubmit) -> list[Fault]:
         ids = [order.id for order in message.orders]
         changes.add(ledger.write_out(), line, Change(RUSH, message.id, 1, ids, adds_units=True))
     if message.flush:
-        # A search that gave up may have more luck next time; a proof stands.
-        if ledger.line.blockage and not ledger.line.blockage["proven"]:
-            ledger.unblock()
+        ledger.try_again()
         orders.flush(ledger.write_out(), line)
     return []
 
@@ -79,6 +83,8 @@ def _withdraw(ledger: Ledger, message: OrdersCancel | OrdersHold, state: OrderSt
     ids = [order.order_id for order in found if order.state != state]
     places = _unstarted_places(ledger, message.orders, "orders[{}]")
     connection, line = ledger.write_out(), ledger.line.name
+    active = [order for order in found if order.state == "active"]
+    note_withdrawn(ledger, message, {order.order_id: order.quantity for order in active})
     orders.set_state(connection, line, ids, state)
     if planned := [order_id for order_id in ids if order_id in places]:
         first_slot = _first_slot(places, planned)
@@ -96,6 +102,7 @@ def _release(ledger: Ledger, message: OrdersRelease) -> list[Fault]:
     found = _find(ledger, message.orders, "orders[{}]")
     held = [order.order_id for order in found if order.state == "held"]
     orders.set_state(ledger.write_out(), ledger.line.name, held, "active")
+    note_released(ledger, message, held)
     return [
         Fault(f"orders[{number}]", f"order {quote(order.order_id)} was not held")
         for number, order in enumerate(found)
@@ -117,6 +124,9 @@ def _amend(ledger: Ledger, message: OrdersAmend) -> list[Fault]:
                 changed.append(old.order_id)
     check_frozen_zone(ledger, found, amended, places)
     connection, line = ledger.write_out(), ledger.line.name
+    pairs = zip(found, amended, strict=True)
+    lost = {old.order_id: units_amended_away(ledger, old, new) for old, new in pairs}
+    note_withdrawn(ledger, message, lost)
     orders.replace(connection, line, amended)
     for group, adds_units in ((changed, False), (grown, True)):
         if group:
@@ -138,29 +148,6 @@ def _progress(ledger: Ledger, message: LineProgress) -> list[Fault]:
         return []
     empty = counted(message.slot - line.planned_end, "slot")
     return [Fault("slot", f"{message.slot} {past}; {empty} went down the line empty")]
-
-
-def _capacity(ledger: Ledger, message: LineCapacity) -> list[Fault]:
-    rules = {rule.name: rule for rule in ledger.config.rules}
-    rule, line = rules.get(message.rule), ledger.line
-    if rule is None:
-        raise InputError(Fault("rule", unknown(message.rule, rules, "rule")))
-    if not isinstance(rule, Ratio):
-        raise InputError(Fault("rule", f"{quote(rule.name)} is a {rule.kind} rule, not a ratio"))
-    if (rule.at_least or 0) * message.of > message.at_most * rule.of:
-        cause = f"is less than the rule's own minimum, {rule.at_least} in {rule.of}"
-        raise InputError(Fault("at_most", f"{message.at_most} in {message.of} {cause}"))
-    if message.to_slot <= line.progress:
-        return [Fault("to_slot", f"the line is at slot {line.progress}, so nothing changes")]
-    connection = ledger.write_out()
-    if len(changes.capacities_from(connection, line.name, line.progress + 1)) >= CAPACITY_CHANGES:
-        cause = f"the limit of {CAPACITY_CHANGES:,} capacity changes ahead of the line is reached"
-        raise InputError(Fault("to_slot", cause))
-    capacity = Capacity(rule.name, message.at_most, message.of, message.from_slot, message.to_slot)
-    changes.add_capacity(connection, line.name, message.id, capacity)
-    if max(message.from_slot, line.progress + 1) <= line.planned_end:
-        changes.add(connection, line.name, Change(CAPACITY, message.id, message.from_slot))
-    return []
 
 
 def _find(

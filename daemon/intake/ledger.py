@@ -41,6 +41,11 @@ class Ledger:
     def unblock(self) -> None:
         self.line = replace(self.line, blockage=None)
 
+    def try_again(self) -> None:
+        """A search that gave up may have more luck next time; a proof stands."""
+        if (blockage := self.line.blockage) and not blockage["proven"]:
+            self.line = replace(self.line, blockage={**blockage, "digest": None})
+
     def write_out(self) -> Connection:
         """The only way to the connection, so that no query misses what was collected."""
         line = self.line

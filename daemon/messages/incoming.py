@@ -118,25 +118,44 @@ class LineProgress(Envelope):
     slot: Annotated[int, Field(ge=0, le=limits.SLOT), WHOLE]
 
 
-class LineCapacity(Envelope):
-    """A ratio rule has another ratio for a range of slots."""
-
-    type: Literal["line.capacity"] = "line.capacity"
+class _AboutARule(Envelope):
     rule: Name
     """The rule's name in the configuration."""
-    at_most: Annotated[int, Field(ge=0, le=limits.WINDOW), WHOLE]
-    of: Annotated[int, Field(ge=1, le=limits.WINDOW), WHOLE]
     from_slot: SlotNumber
     to_slot: SlotNumber
 
     @model_validator(mode="after")
-    def _check_ranges(self) -> Self:
-        if self.at_most > self.of:
-            raise ValueError(Fault("at_most", f"{self.at_most} is more than 'of', {self.of}"))
+    def _check_slots(self) -> Self:
         if self.to_slot < self.from_slot:
             cause = f"{self.to_slot} lies before from_slot, {self.from_slot}"
             raise ValueError(Fault("to_slot", cause))
         return self
+
+
+class LineCapacity(_AboutARule):
+    """A ratio rule has another ratio for a range of slots."""
+
+    type: Literal["line.capacity"] = "line.capacity"
+    at_most: Annotated[int, Field(ge=0, le=limits.WINDOW), WHOLE]
+    of: Annotated[int, Field(ge=1, le=limits.WINDOW), WHOLE]
+
+    @model_validator(mode="after")
+    def _check_ratio(self) -> Self:
+        if self.at_most > self.of:
+            raise ValueError(Fault("at_most", f"{self.at_most} is more than 'of', {self.of}"))
+        return self
+
+
+class LineWaive(_AboutARule):
+    """A rule of any kind does not apply in a range of slots."""
+
+    type: Literal["line.waive"] = "line.waive"
+
+
+class LineReplan(Envelope):
+    """Plan all beyond the frozen zone afresh, together with the open orders."""
+
+    type: Literal["line.replan"] = "line.replan"
 
 
 Incoming = (
@@ -147,6 +166,8 @@ Incoming = (
     | OrdersRelease
     | LineProgress
     | LineCapacity
+    | LineWaive
+    | LineReplan
 )
 INCOMING: dict[str, type[Incoming]] = {
     model.model_fields["type"].default: model for model in get_args(Incoming)

@@ -100,6 +100,8 @@ class SequencePublished(Event):
     first_slot: int
     slots: list[Slot]
     quality: Quality
+    firm_until: int | None = _when_given()
+    """The last firm slot. Later ones are tentative: any revision may plan them again."""
     moved_units: int = 0
     """Units that left their relative order in a repair."""
     violations: list[SoftViolations] = []
@@ -214,6 +216,8 @@ class Notice(Event):
     orders: list[str] = []
     rules: list[str] = []
     slots: list[int] = []
+    shortfall: int | None = _when_given()
+    """In a rule.broken about a minimum: how many units it lacks."""
 
 
 Outgoing = (

@@ -89,6 +89,11 @@ def _assessed(proposal: Proposal) -> tuple[Problem, Solution]:
     return problem, assess(problem, slots, proposal.seconds)
 
 
+def _firm_until(line: Line, window: Window, last_slot: int) -> int:
+    firm = window.units.config.firm
+    return last_slot if firm is None else min(line.progress + firm, last_slot)
+
+
 def _draft_one(line: Line, number: int, proposal: Proposal, now: datetime) -> Draft:
     window, placements = proposal.window, proposal.placements
     problem, quality = proposal.solved or _assessed(proposal)
@@ -127,6 +132,7 @@ def _draft_one(line: Line, number: int, proposal: Proposal, now: datetime) -> Dr
         published_at=now,
         first_slot=window.first_slot,
         moved_units=revision.moved_units,
+        firm_until=_firm_until(line, window, own_slots.stop - 1),
     )
     outgoing = Outgoing(line.name, message.type, message.id, message.to_bytes(), revision=number)
     return Draft(revision, placements, outgoing, quality)

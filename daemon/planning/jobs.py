@@ -15,7 +15,10 @@ from storage.records import Change, Line, Order, Placement
 # The causes of a change that planning tells apart. Each is also the start of a revision's reason.
 RUSH = "orders.submit rush"
 AMEND = "orders.amend"
+HOLD = "orders.hold"
+RELEASE = "orders.release"
 CAPACITY = "line.capacity"
+WAIVE = "line.waive"
 RULES = "rules changed"
 
 _LONGEST_SECOND_TRY = 1.0

@@ -1,4 +1,4 @@
-"""The rules in force on a line: those of its configuration, with its changed capacities."""
+"""The rules in force on a line: those of its configuration, with capacities and waivers."""
 
 import hashlib
 import json
@@ -13,11 +13,15 @@ from solver.rules.ratio import Ratio
 from storage.records import Capacity
 
 
-def rules_in_force(config: LineConfig, capacities: Sequence[Capacity]) -> tuple[Rule, ...]:
+def rules_in_force(
+    config: LineConfig, capacities: Sequence[Capacity], first_slot: int
+) -> tuple[Rule, ...]:
     """A change lapses if its rule has since left the configuration."""
     rules = {rule.name: rule for rule in config.rules}
     for change in capacities:
-        if isinstance(rule := rules.get(change.rule), Ratio):
+        if (rule := rules.get(change.rule)) and change.waived:
+            rules[change.rule] = rule.with_waiver(change.from_slot, change.to_slot)
+        elif isinstance(rule, Ratio):
             rules[change.rule] = rule.with_capacity(
                 at_most=change.at_most,
                 of=change.of,

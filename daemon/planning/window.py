@@ -102,7 +102,7 @@ def read_window(
     connection: Connection, line: str, units: Units, first_slot: int, last_slot: int
 ) -> Window:
     capacities = changes.capacities_from(connection, line, first_slot)
-    rules = rules_in_force(units.config, capacities)
+    rules = rules_in_force(units.config, capacities, first_slot)
     reach = min(_reach(rules, first_slot), first_slot - 1)
     slots = sequence.stretch(connection, line, first_slot - reach, max(last_slot, first_slot - 1))
     earlier = tuple(units.of(placed) if placed else None for placed in slots[:reach])
