@@ -81,11 +81,13 @@ def read_time(text: str, zone: tzinfo, flag: str) -> datetime:
 
 
 def looks_like_date(cell: Any) -> bool:
-    """A count of days or seconds does not: it may be any number."""
+    """Of bare numbers only 20270324 does, and a spreadsheet's serial for the years 2023 to 2036."""
     if isinstance(cell, date):
         return True
     text = str(cell)
-    if re.fullmatch(r"\d+([.,]\d+)?", text) and not re.fullmatch(r"20\d{6}", text):
+    if re.fullmatch(r"\d+([.,]\d+)?", text) and not re.fullmatch(
+        r"20\d{6}|4[5-9]\d{3}(\.\d+)?", text
+    ):
         return False
     return any(_is_unset(day) or 2000 <= day.year < 2200 for day in _readings(text).values())
 

@@ -17,6 +17,7 @@ _ZERO_DATE = re.compile(r"false|0|00:00:00|(00?\D0?1\D1900|0?1/00?/1900|1900-01-
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|DIV/0!|[A-Z]+[!?])|#{4,}")
 _SCIENTIFIC = re.compile(r"[0-9](?:[.,][0-9]+)?[Ee]\+[0-9]+")
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}(?P<mark>[.,' \u2019])[0-9]{3}(?:(?P=mark)[0-9]{3})*")
+_PIECES = re.compile(r"(?<=[0-9]) ?(pcs?|ea|st|stk|stück|units?|pieces?)\.?$", re.IGNORECASE)
 _URGENCY = {
     word: priority
     for priority, words in (
@@ -76,15 +77,18 @@ def are_ticks(cells: Iterable[Any]) -> bool:
 
 
 def urgency(cell: Any) -> int | None:
-    """The priority that a word such as "High" stands for."""
-    return _URGENCY.get(fold(cell[: limits.TEXT])) if isinstance(cell, str) else None
+    """The priority that a word stands for, as in "High" or "1 - High"."""
+    if not isinstance(cell, str):
+        return None
+    return _URGENCY.get(fold(cell[: limits.TEXT]).strip("0123456789 -.:()"))
 
 
 class NumberColumn:
     """Whole numbers. Whether 2.000 is two or two thousand, the rest of the column may settle."""
 
     def __init__(self, cells: Iterable[Any], decimal: str | None) -> None:
-        marks = {_decimal_mark(cell) for cell in cells if isinstance(cell, str)} - {None}
+        texts = {cell for cell in cells if isinstance(cell, str)}
+        marks = {_decimal_mark(_PIECES.sub("", text)) for text in texts} - {None}
         self._decimal = decimal or (marks.pop() if len(marks) == 1 else None)
 
     def get(self, cell: Any) -> int | None:
@@ -99,7 +103,7 @@ class NumberColumn:
             return int(cell)
         if not isinstance(cell, str):
             return as_whole(cell)
-        text = fold(cell[: limits.TEXT]).replace("\u2212", "-")
+        text = _PIECES.sub("", fold(cell[: limits.TEXT]).replace("\u2212", "-"))
         # Accountants write (2), and SAP writes 2-.
         text = re.sub(r"^\((.+)\)$|^(.+)-$", r"-\1\2", text)
         decimal = self._decimal or _decimal_mark(text)

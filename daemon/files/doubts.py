@@ -92,6 +92,8 @@ def _may_count_units(table: Table, column: int) -> bool:
     numbers = [int(cell) for cell in cells if cell.isdigit()]
     if len(numbers) < len(cells):
         return all(not cell[-1].isalpha() or " " in cell for cell in cells)
+    if words.AMOUNT.is_named(table.headers[column]):
+        return max(numbers, default=0) > 1
     steps = {second - first for first, second in pairwise(numbers)}
     running = len(numbers) > 3 and steps in ({1}, {10})
     return max(numbers, default=0) > 1 and min(numbers) < 1000 and not running

@@ -35,7 +35,11 @@ def unwrap(content: Any, known: Headers) -> Unwrapped:
         raise InputError(Fault(found.place, cause))
     parts = _parts(content) if isinstance(content, dict) else {}
     envelope = {key: parts[key] for key in _MESSAGE_KEYS if parts.get(key) is not None}
-    return Unwrapped(found.place, found.records, envelope, list(_paging(found)))
+    records = found.records
+    # GraphQL puts each record into an edge.
+    if all(isinstance(each, dict) and each.keys() - {"cursor"} == {"node"} for each in records):
+        records = [each["node"] for each in records]
+    return Unwrapped(found.place, records, envelope, list(_paging(found)))
 
 
 def _parts(content: dict[str, Any]) -> dict[str, Any]:
@@ -46,7 +50,16 @@ def _below(place: str, key: str) -> str:
     return f"{place}.{shorten(key)}".removeprefix(".")
 
 
+def _is_answer(content: Any) -> bool:
+    return isinstance(content, dict) and "jsonrpc" in content
+
+
 def _find(place: str, content: Any, known: Headers) -> _Found:
+    if isinstance(content, list) and any(_is_answer(each) for each in content[:1]):
+        if content[1:]:
+            cause = "holds the answers to several requests; give each a file"
+            raise InputError(Fault(place, cause))
+        return _find(f"{place}[0]", content[0], known)
     if not isinstance(content, dict):
         return _Found(place, content, {})
     parts = _parts(content)

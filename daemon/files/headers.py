@@ -126,19 +126,27 @@ class Headers:
         )
 
     def id_column(self, cells: Sequence[Any]) -> int | None:
-        """A table of demand has no ids. It starts with the models, which then stand for them."""
+        """A table of demand has no ids. Its models stand for them."""
         if (column := self.fields(cells).get("id")) is not None or "id" in self.mapped:
             return column
         names = {
             column: cell for column, cell in enumerate(cells) if isinstance(cell, str) and cell
         }
-        fields, first = self.fields(cells), min(names, default=None)
-        if first is None or not (
-            fields.get("variant") == first or words.PRODUCT.is_named(names[first])
-        ):
+        fields = self.fields(cells)
+        counts = {
+            column
+            for column, name in names.items()
+            if column == fields.get("quantity") or words.QUANTITY.is_named(name)
+        }
+        others = sorted(names.keys() - counts)
+        if not (counts and others):
             return None
-        counts = "quantity" in fields or any(map(words.QUANTITY.is_named, names.values()))
-        return first if counts else None
+        if len(names) == 2:
+            return None if fields.keys() - {"quantity", "variant"} else others[0]
+        # A column before the models may well hold the ids.
+        first = others[0]
+        is_model = fields.get("variant") == first or words.PRODUCT.is_named(names[first])
+        return first if is_model else None
 
     def score(self, cells: Sequence[Any]) -> int:
         """How much a row looks like the header; 0 if it cannot be."""

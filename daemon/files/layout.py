@@ -1,7 +1,6 @@
 """What each column of a table holds: a field, an option or an attribute."""
 
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from daemon.errors import Fault, InputError, nearest, unknown
@@ -9,13 +8,12 @@ from daemon.files import words
 from daemon.files.cells import are_ticks, is_nothing, read_id, read_text, tick
 from daemon.files.guessing import guess_fields
 from daemon.files.headers import ATTRIBUTE_PREFIX, FIELDS, JOINABLE, MISSPELT, Headers, column_flag
+from daemon.files.nesting import inner_flag
 from daemon.files.table import Table
-from daemon.files.workload import Column
-from daemon.text import fold, quote, shorten, squash
+from daemon.text import fold, quote, squash
 
 _NUMBERED_OPTIONS = re.compile(r"option(s|en)?[0-9]+")
 _OF_A_SLOT = ("unit", "revision")
-_EXAMPLES = 3
 
 
 @dataclass
@@ -87,7 +85,10 @@ def _read_demand(table: Table, known: Headers, fields: dict[str, int]) -> None:
     if "id" not in known.fields(table.headers):
         if len(set(ids)) < len(ids):
             raise InputError(Fault(table.place, known.missing_id(table.headers)))
-        if sum(map(bool, table.headers)) > 2:
+        others = [n for n, name in enumerate(table.headers) if name and n != fields["id"]]
+        if len(others) == 1 and not known.is_spoken_for(table.headers[others[0]]):
+            fields.setdefault("quantity", others[0])
+        if others[1:] or not words.PRODUCT.is_named(header):
             cause = f"no header names the ids, so {quote(header)} gives them"
             table.warnings.append(Fault(table.place, f"{cause}; --column id=HEADER names another"))
     if words.PRODUCT.is_named(header) and "variant" not in known.mapped:
@@ -133,7 +134,11 @@ def _place(table: Table, column: int, known: Headers, layout: Layout) -> None:
     listed = "options" in layout.fields
     resembled = nearest(header, known.options, MISSPELT)
     if key in known.renamed:
-        layout.attributes[fold(known.renamed[key])] = column
+        meant = known.renamed[key]
+        if ticked and fold(meant) in known.options - known.attributes:
+            layout.ticks[meant] = column
+        else:
+            layout.attributes[fold(meant)] = column
     elif name.startswith(ATTRIBUTE_PREFIX):
         layout.attributes[fold(name.removeprefix(ATTRIBUTE_PREFIX))] = column
     elif name in known.options and (ticked or not (name in known.attributes or listed)):
@@ -142,19 +147,18 @@ def _place(table: Table, column: int, known: Headers, layout: Layout) -> None:
         layout.attributes[name] = column
     elif key == "option" or (_NUMBERED_OPTIONS.fullmatch(key) and not ticked):
         layout.option_lists.append(column)
-    elif meant := _misspelt_field(header, table, layout):
+    elif ticked and (bare := fold(words.without_remark(header))) in known.options:
+        layout.ticks[bare] = column
+    elif misspelt := _misspelt_field(header, table, layout):
         cause = (
-            f"is {quote(header)} the {meant}? Then give {column_flag(meant, header)}; "
+            f"is {quote(header)} the {misspelt}? Then give {column_flag(misspelt, header)}; "
             f"if not, {column_flag(header, header)} keeps it as an attribute"
         )
         raise InputError(Fault(table.place, cause))
     elif ticked and not listed and (resembled or _may_be_option(header, cells, known)):
         layout.ticks[header] = column
     elif any(isinstance(cell, list | dict) for cell in cells):
-        inner = next((key for cell in cells if isinstance(cell, dict) for key in cell), None)
-        flag = (
-            column_flag("FIELD", f"{header}.{inner}") if inner else column_flag("options", header)
-        )
+        flag = inner_flag(header, cells, known) or column_flag("options", header)
         cause = f"{quote(header)} is nested and was left out; to read it, give {flag}"
         table.warnings.append(Fault(table.place, cause))
     else:
@@ -166,7 +170,8 @@ def _place(table: Table, column: int, known: Headers, layout: Layout) -> None:
 
 def _may_be_option(header: str, cells: list[object], known: Headers) -> bool:
     """Of a column of ticks that no rule asks for."""
-    return known.line.options is None and are_ticks(cells) and not words.NO_OPTION.is_named(header)
+    is_other = words.NO_OPTION.is_named(header) or words.QUANTITY.is_mentioned(header)
+    return known.line.options is None and are_ticks(cells) and not is_other
 
 
 def _misspelt_field(header: str, table: Table, layout: Layout) -> str | None:
@@ -174,21 +179,3 @@ def _misspelt_field(header: str, table: Table, layout: Layout) -> str | None:
     present = () if table.keyed else layout.fields
     absent = [name for name in FIELDS if name not in present and len(name) > 4]
     return nearest(header, absent, MISSPELT)
-
-
-def describe(table: Table, known: Headers, layout: Layout) -> Iterator[Column]:
-    """What became of each column, for people to check."""
-    for column, header in enumerate(table.headers):
-        values = dict.fromkeys(map(str, table.filled(column)))
-        uses = [name for name, own in layout.fields.items() if own == column and name != "options"]
-        uses += ["options"] * (column in layout.option_lists)
-        uses += ["option"] * (column in layout.ticks.values())
-        uses += [f"part of {layout.parts[column]}"] if column in layout.parts else []
-        for name, own in layout.attributes.items():
-            if own == column:
-                renamed = "" if name == fold(header).removeprefix(ATTRIBUTE_PREFIX) else f" {name}"
-                unread = "" if name in known.attributes else " that no rule reads"
-                uses.append(f"attribute{renamed}{unread}")
-        if header or values:
-            examples = [shorten(value, 24) for value in list(values)[:_EXAMPLES]]
-            yield Column(header, ", ".join(uses) or "left out", examples, len(values))

@@ -12,33 +12,48 @@ from daemon.validation import as_text
 
 _LIST_SEPARATORS = re.compile(r"[,;|\n]")
 _WEAK_SEPARATORS = "/+& "
-_CODE = re.compile(r"[A-Z0-9$_-]{2,8}")
+_CODE = re.compile(r"[A-Z0-9$_-]{2,8}|(?=.*[0-9])[a-z0-9$_-]{2,8}")
 
 
 class ListColumn:
     """Names of options. Whether a space or a slash parts them, the whole column settles."""
 
     def __init__(self, cells: Iterable[Any], known: Collection[str], separator: str | None) -> None:
-        self._known = known
-        self.separator = separator or _code_separator(cells, known)
+        texts = {cell for cell in cells if isinstance(cell, str) and not is_nothing(cell)}
+        names = {name.strip() for text in texts for name in _LIST_SEPARATORS.split(text)}
+        self._known, self._alone = known, set(map(fold, names))
+        self.separator = separator or _code_separator(names, known)
 
     def read(self, cell: Any) -> list[str]:
         # An option may well be called NA.
         if cell is False or (is_nothing(cell) and fold(str(cell or "")) not in self._known):
             return []
         if self.separator and isinstance(cell, str) and not cell.startswith(("[", "{")):
-            names = map(str.strip, _LIST_SEPARATORS.split(cell))
+            parts = map(str.strip, _LIST_SEPARATORS.split(cell))
             cell = "|".join(
                 name if fold(name) in self._known else name.replace(self.separator, "|")
-                for name in ([cell] if fold(cell) in self._known else names)
+                for name in ([cell] if fold(cell) in self._known else parts)
             )
-        return _read_list(cell, self._known)
+        names = _read_list(cell, self._known)
+        if not isinstance(cell, str) or cell.startswith('["'):
+            return names
+        return [part for name in names for part in self._split_further(name)]
+
+    def _split_further(self, name: str) -> list[str]:
+        """A slash, plus or space may be part of a name, as in "A/C".
+
+        It parts an option of the line only from other such, or from names that also stand alone.
+        """
+        for separator in _WEAK_SEPARATORS if fold(name) not in self._known else ():
+            parts = [part.strip() for part in name.split(separator) if part.strip()]
+            strange = [fold(part) for part in parts if fold(part) not in self._known]
+            if not strange or (len(strange) < len(parts) and self._alone.issuperset(strange)):
+                return parts
+        return [name]
 
 
-def _code_separator(cells: Iterable[Any], known: Collection[str]) -> str | None:
+def _code_separator(names: Collection[str], known: Collection[str]) -> str | None:
     """The sign between codes, as in "3FU 1D2". "NO ROOF" and "TOW BAR" are names, not codes."""
-    texts = {cell for cell in cells if isinstance(cell, str) and not is_nothing(cell)}
-    names = {name.strip() for text in texts for name in _LIST_SEPARATORS.split(text)}
     for separator in _WEAK_SEPARATORS:
         lists = [
             [part.strip() for part in name.split(separator) if part.strip()]
@@ -78,14 +93,4 @@ def _read_list(cell: Any, known: Collection[str]) -> list[str]:
     parts = _LIST_SEPARATORS.split(cell)
     if cell[0] + cell[-1] in ("[]", "{}"):  # as Python and PostgreSQL print a list
         parts = [part.strip(" '\"") for part in _LIST_SEPARATORS.split(cell[1:-1])]
-    return [name for part in parts for name in _split_further(read_text(part), known) if name]
-
-
-def _split_further(name: str, known: Collection[str]) -> list[str]:
-    """A slash, plus or space may be part of a name, as in "A/C": it parts only known ones."""
-    if fold(name) not in known:
-        for separator in _WEAK_SEPARATORS:
-            parts = [part.strip() for part in name.split(separator) if part.strip()]
-            if all(fold(part) in known for part in parts):
-                return parts
-    return [name]
+    return [name for part in parts if (name := read_text(part))]

@@ -10,7 +10,7 @@ from daemon.files.cells import NumberColumn
 from daemon.files.headers import Headers, column_flag
 from daemon.files.layout import Layout, join_columns
 from daemon.files.table import Row, Table, likewise
-from daemon.text import counted, fold, quote
+from daemon.text import bare_words, counted, fold, quote
 
 Group = list[Row]
 """The rows of one order. The first has its id."""
@@ -32,6 +32,7 @@ def group_rows(table: Table, known: Headers, layout: Layout, is_sequence: bool) 
         table.warnings.append(Fault(table.place, cause))
         if not (repeats := _repeats(groups, layout)):
             return groups
+    _drop_option_details(table, known, layout, repeats)
     if clashes := [rows for rows in repeats if not _differ_in_options(rows, layout)]:
         raise InputError(_repeated_id(table, layout, clashes))
     merged: dict[str, Group] = {}
@@ -107,6 +108,19 @@ def _facts(layout: Layout) -> list[int]:
     return sorted(columns - layout.option_columns)
 
 
+def _drop_option_details(
+    table: Table, known: Headers, layout: Layout, repeats: list[list[Row]]
+) -> None:
+    """With a row for each option, "Option text" describes the option and not the order."""
+    stems = {word for each in layout.option_lists for word in bare_words(table.headers[each])[:1]}
+    for name, column in list(layout.attributes.items()):
+        header = table.headers[column]
+        belongs = any(fold(header).startswith(stem) for stem in stems)
+        differs = any(_differ(rows, column) for rows in repeats)
+        if belongs and differs and not known.is_spoken_for(header):
+            del layout.attributes[name]
+
+
 def _differ_in_options(rows: list[Row], layout: Layout) -> bool:
     """Whether this is one order with a row for each option."""
     cells = [[row.cells[column] for column in layout.option_lists] for row in rows]
@@ -130,8 +144,17 @@ def _item_column(
         for name in ("variant", "quantity", "due")
         if name in layout.fields and any(_differ(rows, layout.fields[name]) for rows in repeats)
     }
+    varying = {
+        column
+        for column in range(len(table.headers))
+        if any(_differ(rows, column) for rows in repeats)
+    }
+    read_by_rules = {layout.attributes.get(name) for name in known.attributes}
     found = []
-    for column in layout.attributes.values() if differing else ():
+    for column in layout.attributes.values():
+        # Two items may also be alike, or differ only in what a rule reads, such as the colour.
+        if not (differing or varying - read_by_rules == {column}):
+            continue
         cells = [row.cells[column] for rows in repeats for row in rows]
         read = NumberColumn(cells, known.settings.decimal).get
         items = [[read(row.cells[column]) or 0 for row in rows] for rows in repeats]

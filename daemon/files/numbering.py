@@ -48,7 +48,8 @@ def _without_steps(entries: Sequence[Entry]) -> tuple[Sequence[Entry], list[str]
         f"{'every' if count == len(steps) else 'the usual'} step between the numbers is {step:,}"
     )
     are_round = 3 * sum(number % _ROUND == 0 for number, _ in ranked) >= 2 * len(ranked)
-    if are_round and step % _ROUND == 0 and 2 * sum(map(bool, gaps)) > len(gaps):
+    are_even = count == len(steps) > 1 and step % (2 * _ROUND) == 0
+    if (are_round or are_even) and step % _ROUND == 0 and 2 * sum(map(bool, gaps)) > len(gaps):
         first_slots, slot = {}, 1
         for number, units in ranked:
             first_slots[number], slot = slot, slot + units

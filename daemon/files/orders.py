@@ -2,9 +2,10 @@
 
 from daemon import limits
 from daemon.errors import Fault, InputError
+from daemon.files.describing import describe
 from daemon.files.doubts import doubts
 from daemon.files.headers import Headers, column_flag
-from daemon.files.layout import describe, find_fields, lay_out
+from daemon.files.layout import find_fields, lay_out
 from daemon.files.merging import group_rows
 from daemon.files.numbering import Entry, number_slots
 from daemon.files.rows import RowReader
@@ -53,21 +54,21 @@ def read_orders(table: Table, known: Headers, *, as_sequence: bool, has_line: bo
         numbered=slots,
         envelope=table.envelope,
         warnings=warnings,
-        columns=list(describe(table, known, layout)),
+        columns=list(describe(table, known, layout, tally.orders)),
         left_out=table.left_out,
     )
 
 
 def _advice(reader: RowReader, field: str, source: str) -> str:
     """The flag that makes a field of what was read as `source`."""
-    if source == field == "options":
-        return "if that is a list, give --option-separator with the sign that parts it"
     column = reader.column_of(source)
+    if column is None and source.startswith("options."):
+        return "if that is a list, give --option-separator with the sign that parts it"
     if column is None:
         return "correct the rule, or the file"
     columns = [*reader.layout.option_lists, column] if field == "options" else [column]
     headers = (reader.table.headers[each] for each in columns)
-    return f"to read it so, give {column_flag(field.removeprefix('attributes.'), *headers)}"
+    return f"to read it so, give {column_flag(field.partition('.')[2] or field, *headers)}"
 
 
 class _Tally:

@@ -7,11 +7,15 @@ from typing import Any
 
 from daemon import limits
 from daemon.errors import Fault, InputError
+from daemon.files import words
 from daemon.files.envelopes import unwrap
 from daemon.files.headers import ATTRIBUTE_PREFIX, Headers
+from daemon.files.nesting import inner_values
 from daemon.files.table import Row, Table, check_size
 from daemon.messages.jsontext import load_json
 from daemon.text import quote, squash, tidy
+
+_ODATA = re.compile(r'^\s*\{\s*"d"\s*:|"@odata\.context"|"__metadata"')
 
 
 def is_json(text: str) -> bool:
@@ -42,7 +46,18 @@ def read_records(text: str, known: Headers) -> Table:
         raise InputError(Fault(rows[0].place, known.missing_id(list(headers.values()))))
     table = Table(list(headers.values()), rows, "", True, envelope, warnings)
     _read_odoo_values(table, known)
+    if _ODATA.search(text) and not known.settings.decimal:
+        _read_odata_numbers(table, known)
     return table
+
+
+def _read_odata_numbers(table: Table, known: Headers) -> None:
+    """OData has decimals as text with a point, so that "3.000" can only be three."""
+    quantity = known.fields(table.headers).get("quantity")
+    for column, header in enumerate(table.headers):
+        for row in table.rows if column == quantity or words.QUANTITY.is_named(header) else ():
+            if isinstance(cell := row.cells[column], str):
+                row.cells[column] = re.sub(r"^([0-9]+)\.0+$", r"\1", cell)
 
 
 def _read_odoo_values(table: Table, known: Headers) -> None:
@@ -104,9 +119,9 @@ def _flattened(place: str, record: Any, wanted: list[str]) -> dict[str, tuple[st
             pairs += [(ATTRIBUTE_PREFIX + name, part) for name, part in value.items()]
         elif isinstance(value, dict) and (key == "__metadata" or "__deferred" in value):
             continue  # OData's links
-        elif isinstance(value, dict) and (inner := _inner_values(key, value, wanted)):
+        elif inner := _wanted_values(key, value, wanted):
             pairs += inner
-        elif value != []:
+        elif value not in ([], {"results": []}):
             pairs.append((key, value))
     cells: dict[str, tuple[str, Any]] = {}
     for header, value in pairs:
@@ -117,6 +132,8 @@ def _flattened(place: str, record: Any, wanted: list[str]) -> dict[str, tuple[st
     return cells
 
 
-def _inner_values(key: str, value: dict[str, Any], wanted: list[str]) -> list[tuple[str, Any]]:
-    pairs = [(f"{key}.{name}", part) for name, part in value.items()] if wanted else []
+def _wanted_values(key: str, value: Any, wanted: list[str]) -> list[tuple[str, Any]]:
+    if not (wanted and isinstance(value, dict | list)):
+        return []
+    pairs = [(f"{key}.{name}", part) for name, part in inner_values(value).items()]
     return [(header, part) for header, part in pairs if squash(header[: limits.TEXT]) in wanted]

@@ -13,6 +13,7 @@ from daemon.files.headers import Headers, column_flag
 from daemon.files.layout import Layout
 from daemon.files.lists import ListColumn
 from daemon.files.merging import Group
+from daemon.files.nesting import inner_flag
 from daemon.files.table import Row, Table, likewise
 from daemon.messages import Order
 from daemon.text import counted, fold, quote, squash
@@ -64,6 +65,8 @@ class RowReader:
 
     def column_of(self, field: str) -> int | None:
         name, _, attribute = field.partition("[")[0].partition(".")
+        if name == "options" and attribute:
+            return self.layout.ticks.get(attribute)
         return self.layout.attributes.get(attribute, self.layout.fields.get(name))
 
     def place_of(self, row: Row, field: str) -> str:
@@ -133,7 +136,10 @@ class RowReader:
         cause += likewise(others)
         needed = [n for n in ("id", "quantity", "variant") if self.layout.fields.get(n) == column]
         mostly = 2 * len(found) > len(self.table.filled(column))
-        if column in self.layout.attributes.values() or (mostly and not needed):
+        field = next((name for name, own in self.layout.fields.items() if own == column), "")
+        if flag := inner_flag(header, [row.cells[column]], self._known, field):
+            cause += f"; to read a value inside it, give {flag}"
+        elif column in self.layout.attributes.values() or (mostly and not needed):
             cause += f"; {column_flag('ignore', header)} skips it"
         elif mostly and others:
             cause += f"; --column {needed[0]}=HEADER names another column"

@@ -1,7 +1,7 @@
 """Totals and group rows, known by their shape and their sum, in whatever language.
 
 Three things have to agree before a row is left out: its id is missing or unlike the others', it
-does not describe a product, and its number is the sum of the orders above or below it.
+describes no product of its own, and its number is the sum of the orders above or below it.
 """
 
 import re
@@ -12,6 +12,7 @@ from typing import Any
 
 from daemon import limits
 from daemon.errors import Fault
+from daemon.files import words
 from daemon.files.cells import NumberColumn, is_nothing
 from daemon.files.table import Row, Table, likewise
 from daemon.text import quote
@@ -25,7 +26,10 @@ def drop_totals(table: Table, fields: dict[str, int], decimal: str | None) -> No
     rows = [row for row in table.rows if "slot" not in fields or row.cells[fields["slot"]] is None]
     if table.keyed or not rows:
         return
-    ids = [row.cells[fields["id"]] for row in table.rows]
+    named = [column for column, name in enumerate(table.headers) if words.QUANTITY.is_named(name)]
+    if "quantity" not in fields and len(named) == 1:
+        fields = fields | {"quantity": named[0]}
+    ids = table.column(fields["id"])
     described = _described(table, fields)
     suspects = _suspects(ids, described)
     if "slot" in fields:
@@ -33,7 +37,9 @@ def drop_totals(table: Table, fields: dict[str, int], decimal: str | None) -> No
         suspects = [index for index in suspects if table.rows[index].place in unnumbered]
     totals: set[int] = set()
     for numbers in _summable(table, fields, suspects, decimal) if suspects else ():
-        totals |= _sums(numbers, suspects)
+        totals |= _sums(numbers, suspects).keys()
+    if "quantity" in fields and "slot" not in fields:
+        totals |= _labelled_sums(table, fields, suspects, totals, decimal)
     headings = _headings(table, fields["id"], described, set(suspects) - totals)
     table.leave_out([table.rows[index] for index in sorted(totals)], "a total")
     table.leave_out([table.rows[index] for index in sorted(headings)], "a heading")
@@ -46,7 +52,12 @@ def drop_totals(table: Table, fields: dict[str, int], decimal: str | None) -> No
 def _described(table: Table, fields: dict[str, int]) -> list[bool] | None:
     """Whether each row says what to build. None if the table has no columns for that."""
     if "variant" in fields and fields["variant"] != fields["id"]:
-        named = [not is_nothing(cell) for cell in table.column(fields["variant"])]
+        cells = table.column(fields["variant"])
+        # A number among names counts them.
+        mostly_names = 2 * sum(str(cell).isdecimal() for cell in cells) < len(cells)
+        named = [
+            not (is_nothing(cell) or (mostly_names and str(cell).isdecimal())) for cell in cells
+        ]
         if any(named):
             return named
     worded = [
@@ -118,13 +129,41 @@ def _summable(
     # Odoo heads a group with the number of its rows, as in "Confirmed (2)".
     counts: list[int | None] = [int(cell is not None) for cell in table.column(fields["id"])]
     for index in suspects:
-        found = _ROW_COUNT.search(str(table.rows[index].cells[fields["id"]]))
+        row = table.rows[index]
+        found = _ROW_COUNT.search(str(row.cells[fields["id"]]))
+        if not found and "variant" in fields:
+            found = re.fullmatch("([0-9]{1,6})", str(row.cells[fields["variant"]]))
         counts[index] = int(found[1]) if found else None
     return [*columns, counts]
 
 
-def _sums(numbers: list[int | None], suspects: list[int]) -> set[int]:
-    """The suspects whose number is the sum of the orders up to another one, or to either end."""
+def _labelled_sums(
+    table: Table, fields: dict[str, int], suspects: list[int], totals: set[int], decimal: str | None
+) -> set[int]:
+    """Totals as full as an order: subtotals that repeat their group's product, or say "total"."""
+    labels = [str(label) for label in table.column(fields["id"])]
+    numbered = [any(map(str.isdigit, label)) for label in labels]
+    plain = sorted({index for index, has in enumerate(numbered) if not has} - set(suspects))
+    worded = {index for index in plain if words.TOTAL.is_named(labels[index])}
+    products = table.column(fields.get("variant", fields["id"]))
+    repeating = {
+        index
+        for index in (plain if 2 * sum(numbered) >= len(labels) else ())
+        if products[max(0, index - 1) : index + 2].count(products[index]) > 1
+    }
+    if not (worded or repeating):
+        return set()
+    cells = table.column(fields["quantity"])
+    numbers = list(map(NumberColumn(cells, decimal).get, cells))
+    spans = _sums(numbers, sorted({*suspects, *worded, *repeating}))
+    # One sum may be chance. A whole table that adds up group by group is not.
+    if len(spans) > 1 and max(spans.values()) > 1 and spans.keys() >= totals | repeating:
+        return set(spans)
+    return worded & _sums(numbers, sorted({*suspects, *worded})).keys() if worded else set()
+
+
+def _sums(numbers: list[int | None], suspects: list[int]) -> dict[int, int]:
+    """The suspects that sum the orders up to another one or to either end, and how many."""
     spans = _spans(numbers, [index for index in suspects if numbers[index] is not None])
     # A suspect that sums nothing may be an order, which the totals then include.
     spans |= _spans(
@@ -133,7 +172,7 @@ def _sums(numbers: list[int | None], suspects: list[int]) -> set[int]:
     order_count = sum(bool(number) for index, number in enumerate(numbers) if index not in spans)
     # To equal a single neighbour proves little, unless the whole table is grouped.
     grouped = max(spans.values(), default=0) > 1 or sum(spans.values()) >= order_count
-    return set(spans) if grouped else set()
+    return spans if grouped else {}
 
 
 def _spans(numbers: list[int | None], suspects: list[int]) -> dict[int, int]:
@@ -191,7 +230,7 @@ def _doubt(table: Table, fields: dict[str, int], odd: list[Row], decimal: str | 
         if last == sum(filter(None, above)) and (
             ("variant" in fields and table.rows[-1].cells[fields["variant"]] is None)
             or _shape(label) not in map(_shape, ids)
-            or ("9" not in _shape(label) and len(label) not in map(len, ids))
+            or ("9" not in _shape(label) and (len(ids) > 2 or len(label) not in map(len, ids)))
         ):
             cause = f"the quantity of {quote(label)} is the sum of all the others; {advice}"
             table.warnings.append(Fault(table.rows[-1].place, cause))

@@ -54,17 +54,21 @@ QUANTITY = Meaning(
     "quantity quantities qty qnty demand units pieces pcs menge anzahl stück stückzahl stk bedarf "
     "quantité qté demande cantidad cant demanda unidades quantità qtà quantidade qtd qtde aantal "
     "antal antall määrä ilość množství počet mennyiség cantitate miktar adet количество колво "
-    "кількість 数量 數量 台数 需求量 수량 gamng psmng kwmeng",
+    "кількість darab besoin requirement 数量 數量 台数 需求量 수량 gamng psmng kwmeng",
     beside="planned plan target order ordered total product production prod required requested "
     "scheduled sched open remaining daily weekly monthly mfg to produce build of no number "
+    "per day week month shift "
     "soll gesamt auftrags bestell fertigungs produktions tages geplante offene prévue planifiée "
     "commandée totale à produire de a planificada prevista pedida pianificata ordinata planejada "
     "gepland planowana plánované planlanan плановое "
     "计划 订单 生产 需求 計画 生産 予定 계획 주문 생산",
 )
+AMOUNT = Meaning("amount count volume lot batch losgröße volumen")
+"""Such a header may count units, but also money or litres."""
 OPTIONS = Meaning(
     "option options optionen opciones opzioni opções opties opcje features feature equipment "
-    "extras ausstattung sonderausstattung équipements équipement equipamiento výbava wyposażenie "
+    "extras ausstattung sonderausstattung sonderausstattungen "
+    "équipements équipement equipamiento výbava wyposażenie "
     "опции 选装 选项 オプション 옵션",
     beside="code codes list liste names name factory order vehicle selected s de",
 )
@@ -79,7 +83,7 @@ PRODUCT = Meaning(
     "product produkt produit producto prodotto produto material matériel materiale matnr article "
     "artikel artículo articolo item sku part type typ tipo model modell modèle modelo modello "
     "variant variante výrobek wyrób ürün модель изделие продукт 产品 型号 车型 物料 品目 製品 車種 "
-    "機種 모델 제품 차종",
+    "機種 모델 제품 차종 erzeugnis",
     beside="name code no nr number nummer id",
 )
 ITEM = Meaning(
@@ -105,6 +109,13 @@ NO_OPTION = Meaning(
     beside="is no nr number id code flag production assembly fully",
 )
 """Ones and zeros under such a header say where or how far an order is, not what it is."""
+TOTAL = Meaning(
+    "total totale totaal totalt sum summe somme suma summa soma gesamt ergebnis razem łącznie "
+    "ogółem celkem spolu ukupno összesen toplam yhteensä итого всего разом σύνολο jumlah "
+    "合计 合計 总计 總計 総計 小计 小計 計 합계 소계 총계",
+    beside="grand sub general genel",
+)
+"""Decides only for a row that holds the sum, in a table whose shape cannot tell."""
 STATUS = Meaning(
     "status state zustand statut état estado stato stav durum статус 状态 状態 상태",
     beside="order system user production auftrags",

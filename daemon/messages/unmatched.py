@@ -3,7 +3,7 @@
 A rule whose option is simply not ordered today finds no such place, and stays quiet.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
@@ -16,12 +16,15 @@ from daemon.text import bare_words, fold, quote
 PlaceOf = Callable[[int, str], str]
 """Names a field of the order with this index."""
 Advice = Callable[[str, str], str]
-"""Says how to get into the first field what stands in the second."""
+"""Says how to get into the first field what stands in the second. "options.NAME" is one option."""
 
 _SEARCHED = 2000
 """Different values of one field. Intake waits for the search."""
 _DATES_TRIED = 5
 _NO = frozenset(("0", "no", "n", "false", "none", "nein", "non", "-"))
+_WITHOUT = frozenset(("no", "not", "without", "ohne", "kein", "keine", "sans", "sin", "senza"))
+_LONGEST = 4
+"""Words that one name may be written in."""
 
 
 class Wish(NamedTuple):
@@ -81,42 +84,63 @@ def misplaced(
     }
     # Once a field holds some value that the rules know, it is the right one. Options are many.
     served = {wish.field for wish in met} - {"options"}
-    sought: dict[str, list[tuple[tuple[str, ...], Wish]]] = {}
+    sought: dict[str, list[Wish]] = {}
     for wish in wishes:
-        words = bare_words(wish.value)
+        letters = "".join(bare_words(wish.value))
         # A small number turns up anywhere by chance.
         by_chance = wish.value.isdigit() and len(wish.value) < 3
-        if words and wish not in met and wish.field not in served and not by_chance:
-            sought.setdefault(words[0], []).append((words, wish))
+        if letters and wish not in met and wish.field not in served and not by_chance:
+            sought.setdefault(letters, []).append(wish)
     if not sought:
         return
     own = {*(wish.value for wish in wishes), *map(fold, line.options or ())}
     told: set[tuple[str, str]] = set()
     for source, value, number, is_name in _texts(fields):
-        words = bare_words(value)
-        for start, word in enumerate(words):
-            for wanted, wish in sought.get(word, ()):
-                whole = words == wanted
+        for letters, whole in phrases(value):
+            for wish in sought.get(letters, ()):
                 if (
-                    words[start : start + len(wanted)] != wanted
-                    or (wish.field, source) in told
-                    or (not whole and (is_name or value in own or fold(value) in own))
+                    (wish.field, source) in told
+                    or (not whole and (value in own or fold(value) in own))
                     or (is_name and wish.field != "options")
+                    or (is_name and not whole and not _are_short(fields[source]))
                     or not _may_hold(source, wish, whole, fields)
                 ):
                     continue
                 told.add((wish.field, source))
                 where = "a value of" if whole else f"part of {quote(value)} in"
-                found = "the name of an attribute" if is_name else f"{where} {_the(source)}"
+                found = f"{where} {_the(source)}"
+                if is_name:
+                    found = f"{'the' if whole else 'in the'} name of {spoken(source)}"
+                    cure = advice(f"options.{wish.value}", source)
+                elif source == wish.field == "options":
+                    cure = advice(f"options.{wish.value}", f"options.{value}")
+                elif source == wish.field:
+                    cure = "correct the rule, or the orders"
+                else:
+                    cure = advice(wish.field, source)
                 cause = (
                     f"rule {quote(wishes[wish])} finds no order with {spoken(wish.field)} "
                     f"{quote(wish.value)}, but that is {found}"
                 )
-                if is_name or source == wish.field != "options":
-                    cure = "correct the rule, or the orders"
-                else:
-                    cure = advice(wish.field, source)
                 yield Fault(place_of(number, source), f"{cause}; {cure}")
+
+
+def phrases(text: str) -> Iterator[tuple[str, bool]]:
+    """Each run of words without its spaces, and whether it is the whole text.
+
+    "Sun roof" may mean a sunroof, but "no sunroof" does not.
+    """
+    words = bare_words(text)
+    yield "".join(words), True
+    for start in range(len(words)):
+        if not start or words[start - 1] not in _WITHOUT:
+            for end in range(start + 1, min(start + _LONGEST, len(words) - (not start)) + 1):
+                yield "".join(words[start:end]), False
+
+
+def _are_short(values: Iterable[str]) -> bool:
+    """Like ticks, and unlike what "sunroof supplier" holds."""
+    return all(len(value) <= len("false") for value in values)
 
 
 def _the(field: str) -> str:

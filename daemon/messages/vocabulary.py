@@ -14,6 +14,7 @@ from daemon.messages.unmatched import (
     Wish,
     misplaced,
     missing_due_times,
+    phrases,
     values_of,
     wishes_of,
 )
@@ -26,9 +27,9 @@ _SHORTEST_MISTYPED = 5
 
 
 def _for_a_sender(field: str, source: str) -> str:
-    if field == source:
+    if source.startswith("options."):
         return "send each option as an entry of its own"
-    return f"send it under {quote(field)}"
+    return f"send it under {quote('options' if field.startswith('options.') else field)}"
 
 
 def check_against_line(
@@ -48,7 +49,7 @@ def check_against_line(
     warnings = chain(
         misplaced(fields, wishes, line, place_of, advice),
         missing_due_times(orders, fields, line, place_of, advice),
-        _unread_options(orders, line, place_of),
+        _unread_options(orders, fields, line, place_of, advice),
         _near_misses(fields, wishes, line, place_of),
         _missing_fields(orders, fields, wishes, line),
     )
@@ -77,16 +78,31 @@ def _options_outside(orders: Sequence[Order], known: frozenset[str]) -> list[tup
 
 
 def _unread_options(
-    orders: Sequence[Order], line: LineConfig, place_of: PlaceOf
+    orders: Sequence[Order],
+    fields: dict[str, dict[str, int]],
+    line: LineConfig,
+    place_of: PlaceOf,
+    advice: Advice,
 ) -> Iterator[Fault]:
     read = line.options_read
     strays = _options_outside(orders, read)
+    # An option that some orders have may yet be lost in others, inside a list that was not parted.
+    ordered = {_outline(name): name for name in fields["options"] if fold(name) in read}
+    inside = {
+        name: ordered[letters]
+        for _, name in (strays if line.options is None else ())
+        for letters, whole in phrases(name)
+        if letters in ordered and not whole
+    }
     # A plant has many options that no rule reads; those that resemble one come first.
     closest = {name: _resembled(name, read) for _, name in strays[: _affordable(read)]}
-    strays.sort(key=lambda stray: closest.get(stray[1]) is None)
+    strays.sort(key=lambda stray: stray[1] not in inside and closest.get(stray[1]) is None)
     shown = limits.FAULTS // 2
     for number, name in strays[:shown]:
         question = f"; is it {quote(closest[name])}?" if closest.get(name) else ""
+        if part := inside.get(name):
+            cure = advice(f"options.{part}", f"options.{name}")
+            question = f"; it holds {quote(part)}, and is not counted as that; {cure}"
         yield Fault(place_of(number, "options"), f"no rule reads option {quote(name)}{question}")
     if rest := strays[shown:]:
         names = ", ".join(quote(name) for _, name in rest)
@@ -101,6 +117,11 @@ def _near_misses(
         values = fields.get(field, {})
         named = dict.fromkeys(wish.value for wish in wishes if wish.field == field)
         by_outline = {_outline(value): value for value in named}
+        by_singular = {
+            outline.removesuffix("s"): value
+            for outline, value in by_outline.items()
+            if value not in values and len(outline) > 2
+        }
         by_case = {fold(value): value for value in named}
         absent = frozenset(value for value in named if value not in values and _is_word(value))
         comparisons = _affordable(absent) if absent else 0
@@ -110,6 +131,8 @@ def _near_misses(
             meant = by_case.setdefault(fold(value), value)
             if meant == value and named:
                 meant = by_outline.get(_outline(value), value)
+            if meant == value and value[-1:].islower():
+                meant = by_singular.get(_outline(value).removesuffix("s"), value)
             if meant == value and count < comparisons and _is_word(value):
                 meant = nearest(value, absent, _MISTYPED) or value
             if meant != value:
