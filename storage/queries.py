@@ -45,6 +45,8 @@ class OrderStatus:
     deferrals: int
     message_id: str
     received_at: datetime
+    starts_at: datetime | None = None
+    expected_at: datetime | None = None
 
 
 @dataclass(frozen=True)
@@ -62,7 +64,7 @@ class Rejected:
 _ORDER_STATUS = table(
     "order_status",
     *(
-        column(field.name, UtcTime if field.type is datetime else None)
+        column(field.name, UtcTime if field.name.endswith("_at") else None)
         for field in fields(OrderStatus)
     ),
 )

@@ -124,6 +124,18 @@ class Line:
     """The id of a `line.replan` that is yet to be carried out."""
     horizon_margin: int = 0
     """Tentative slots that the next horizon leaves alone, to outrun progress."""
+    first_slot: int = 1
+    """Where Taktline took the line over."""
+    resets: int = 0
+    """How often it was opened or its progress taken back. Either voids a running repair."""
+    anchor_slot: int | None = None
+    anchor_at: datetime | None = None
+    """When `anchor_slot` starts. The times of later slots count from it."""
+    anchored_at: datetime | None = None
+    calendar_digest: str | None = None
+    """Of the settings by which the slots were timed."""
+    lateness: Mapping[str, Any] | None = None
+    """The late orders as they were last seen, so that each gets one repair."""
 
     @property
     def next_slot(self) -> int:
@@ -194,3 +206,5 @@ class Revision:
     frozen: int
     rules: list[dict[str, Any]]
     """The rules that it was planned under, as tables of the configuration."""
+    corrects: bool = False
+    """It follows what the line reported, and so may replace started slots."""

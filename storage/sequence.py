@@ -2,9 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from datetime import datetime
 from typing import Any
 
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection, func, select
 
 from storage import lines
 from storage.bulk import chunks, insert_rows
@@ -56,6 +57,20 @@ def places(connection: Connection, line: str, ids: Iterable[str]) -> dict[str, d
             if on_line == line:
                 found[order_id][unit] = slot
     return dict(found)
+
+
+def first_published(connection: Connection, line: str) -> datetime | None:
+    return connection.scalar(select(revisions.c.published_at).filter_by(line=line, revision=1))
+
+
+def first_slot_for(connection: Connection, line: str, reason: str, first: int) -> int | None:
+    """The first slot from `first` on that stands as a revision with this reason published it."""
+    query = (
+        select(func.min(slots.c.slot))
+        .join_from(slots, revisions)
+        .where(slots.c.line == line, STANDS, slots.c.slot >= first, revisions.c.reason == reason)
+    )
+    return connection.scalar(query)
 
 
 def revise(

@@ -54,6 +54,13 @@ lines = Table(
     Column("blockage", Json),
     Column("replan", Text),
     Column("horizon_margin", BigInteger, nullable=False, server_default="0"),
+    Column("first_slot", BigInteger, nullable=False, server_default="1"),
+    Column("resets", Integer, nullable=False, server_default="0"),
+    Column("anchor_slot", BigInteger),
+    Column("anchor_at", UtcTime),
+    Column("anchored_at", UtcTime),
+    Column("calendar_digest", Text),
+    Column("lateness", Json),
     CheckConstraint("progress >= 0 AND planned_end >= 0 AND revision >= 0", name="lines_count_up"),
 )
 
@@ -153,8 +160,10 @@ revisions = Table(
     Column("progress", BigInteger, nullable=False),
     Column("frozen", BigInteger, nullable=False),
     Column("rules", Json, nullable=False),
+    Column("corrects", Boolean, nullable=False, server_default=false()),
     CheckConstraint(
-        "first_slot > progress OR idle_slots = slot_count", name="revisions_leave_history"
+        "first_slot > progress OR idle_slots = slot_count OR corrects",
+        name="revisions_leave_history",
     ),
     CheckConstraint("status IN ('optimal', 'feasible')", name="revisions_status"),
     CheckConstraint(
@@ -201,6 +210,37 @@ scraps = Table(
     Column("rebuilt", Boolean, nullable=False),
     Column("message_id", Text, nullable=False),
     ForeignKeyConstraint(["order_id", "line"], ["orders.order_id", "orders.line"]),
+)
+
+# A row times its slot and those up to the next row. Microseconds count from 1970.
+timetable = Table(
+    "timetable",
+    metadata,
+    Column("line", Text, ForeignKey("lines.name"), primary_key=True),
+    Column("first_slot", BigInteger, primary_key=True, autoincrement=False),
+    Column("start_us", BigInteger),
+    Column("interval_us", BigInteger, nullable=False),
+)
+
+# What a line carried when it was opened. An idle slot has no variant.
+earlier_units = Table(
+    "earlier_units",
+    metadata,
+    Column("line", Text, ForeignKey("lines.name"), primary_key=True),
+    Column("slot", BigInteger, primary_key=True, autoincrement=False),
+    Column("variant", Text),
+    Column("options", Json),
+    Column("attributes", Json),
+)
+
+# Started slots in which the line took something else than was planned.
+deviations = Table(
+    "deviations",
+    metadata,
+    Column("line", Text, ForeignKey("lines.name"), primary_key=True),
+    Column("slot", BigInteger, primary_key=True, autoincrement=False),
+    Column("planned_order_id", Text),
+    Column("planned_unit", Integer),
 )
 
 # Dry runs that wait for their answer.

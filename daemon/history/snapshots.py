@@ -3,7 +3,8 @@
 from daemon.messages import Order, Snapshot
 from daemon.messages.publishing import slot_of
 from daemon.planning.units import order_of
-from storage import queries
+from daemon.timetable import with_times
+from storage import opening, queries, timetable
 from storage.database import Database
 from storage.records import Revision
 from storage.status import line_status
@@ -18,13 +19,19 @@ def zones(database: Database, revision: Revision, *, now: bool) -> tuple[int, in
 def snapshot(
     database: Database, revision: Revision, first_slot: int, last_slot: int | None
 ) -> Snapshot:
+    """Start times are the line's present ones, whichever the revision."""
     stored = queries.sequence(database, revision.line, revision.revision, first_slot, last_slot)
+    with database.read() as connection:
+        first_slot = max(first_slot, opening.first_slot(connection, revision.line))
+        last_slot = first_slot + len(stored) - 1
+        times = timetable.start_times(connection, revision.line, first_slot, last_slot)
+    slots = [slot_of(slot.slot, _order_in(slot), slot.unit) for slot in stored]
     return Snapshot(
         line=revision.line,
         revision=revision.revision,
         published_at=revision.published_at,
         first_slot=first_slot,
-        slots=[slot_of(slot.slot, _order_in(slot), slot.unit) for slot in stored],
+        slots=with_times(slots, times),
     )
 
 

@@ -1,6 +1,7 @@
 """What each message does. Each checks everything before it writes anything.
 
-None of them touches the sequence: what needs a repair is noted as a change for the planner.
+What needs a repair is noted as a change for the planner. Only a report of what the line really did
+touches the sequence at once.
 """
 
 from collections.abc import Mapping, Sequence
@@ -11,10 +12,13 @@ from daemon.errors import Fault, InputError
 from daemon.intake import steering
 from daemon.intake.frozen import check_frozen_zone
 from daemon.intake.ledger import Ledger
+from daemon.intake.opening import open_line
+from daemon.intake.progress import report_progress
 from daemon.intake.withdrawing import note_released, note_withdrawn, units_amended_away
 from daemon.messages import (
     Incoming,
     LineCapacity,
+    LineOpen,
     LineProgress,
     LineReplan,
     LineWaive,
@@ -26,12 +30,9 @@ from daemon.messages import (
 )
 from daemon.planning.jobs import AMEND, RUSH
 from daemon.planning.units import stored_order
-from daemon.text import counted, quote
+from daemon.text import quote
 from storage import changes, orders, sequence
 from storage.records import Change, Order, OrderState
-
-RUN_OUT = 10_000
-"""How far one report may lie past the plan. Progress cannot be taken back, so a typo must fail."""
 
 
 def take_effect(ledger: Ledger, message: Incoming) -> list[Fault]:
@@ -48,7 +49,9 @@ def take_effect(ledger: Ledger, message: Incoming) -> list[Fault]:
         case OrdersAmend():
             warnings = _amend(ledger, message)
         case LineProgress():
-            warnings = _progress(ledger, message)
+            warnings = report_progress(ledger, message)
+        case LineOpen():
+            warnings = open_line(ledger, message)
         case LineCapacity():
             warnings = steering.change_capacity(ledger, message)
         case LineWaive():
@@ -134,20 +137,6 @@ def _amend(ledger: Ledger, message: OrdersAmend) -> list[Fault]:
             changes.add(connection, line, Change(AMEND, message.id, first_slot, group, adds_units))
     _unblock(ledger, ids)
     return []
-
-
-def _progress(ledger: Ledger, message: LineProgress) -> list[Fault]:
-    line = ledger.line
-    if message.slot <= line.progress:
-        return []
-    past = f"lies past the last published slot, {line.planned_end}"
-    if message.slot >= line.next_slot + RUN_OUT:
-        raise InputError(Fault("slot", f"{message.slot} {past}, by more than {RUN_OUT:,}"))
-    ledger.advance(message.slot)
-    if message.slot <= line.planned_end:
-        return []
-    empty = counted(message.slot - line.planned_end, "slot")
-    return [Fault("slot", f"{message.slot} {past}; {empty} went down the line empty")]
 
 
 def _find(

@@ -31,7 +31,7 @@ def check_frozen_zone(
     if not frozen_units:
         return
     connection = ledger.write_out()
-    units = Units.at(config, line.progress, ledger.now)
+    units = Units.at(config, line, ledger.now)
     last_slot = min(line.planned_end, frozen_end + limits.WINDOW)
     window = read_window(connection, line.name, units, line.progress + 1, last_slot)
     window = window.across_horizons()

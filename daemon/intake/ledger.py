@@ -46,6 +46,10 @@ class Ledger:
         if (blockage := self.line.blockage) and not blockage["proven"]:
             self.line = replace(self.line, blockage={**blockage, "digest": None})
 
+    def read_again(self) -> None:
+        """After the line's row was written directly."""
+        self.line = self._stored = lines.read(self.write_out(), self.line.name)
+
     def write_out(self) -> Connection:
         """The only way to the connection, so that no query misses what was collected."""
         line = self.line

@@ -16,6 +16,7 @@ from daemon import limits
 from daemon.errors import Fault
 from daemon.messages.lenient import Lenient, Shape, check_length, is_flag
 from daemon.messages.order import Order
+from daemon.messages.progress import Built, EarlierUnit, Moment, is_built, is_moment
 from daemon.text import quote
 from daemon.validation import LINE_NAME, WHOLE, Name, SlotNumber, as_text
 
@@ -114,8 +115,37 @@ class OrdersRelease(_WithOrderIds):
 class LineProgress(Envelope):
     """How far the line has come: `slot` and all before it have begun."""
 
+    ADDED: ClassVar[Mapping[str, Shape]] = {"at": is_moment, "built": is_built, "correct": is_flag}
+
     type: Literal["line.progress"] = "line.progress"
     slot: Annotated[int, Field(ge=0, le=limits.SLOT), WHOLE]
+    at: Moment | None = None
+    """When `slot` started. Without an offset it is on the line's clock. Default: on arrival."""
+    built: Annotated[list[Built], _BATCH, _NOT_TOO_MANY] = Field(default_factory=list)
+    """What the line really took, where that differs from the plan."""
+    correct: bool = False
+    """Take back earlier reports that were ahead of this one."""
+
+
+class LineOpen(Envelope):
+    """Take over a running line. It is accepted until the line's first revision."""
+
+    type: Literal["line.open"] = "line.open"
+    next_slot: SlotNumber
+    """The first slot that Taktline plans."""
+    earlier: Annotated[list[EarlierUnit | None], _BATCH, _NOT_TOO_MANY] = Field(
+        default_factory=list
+    )
+    """The units on the line, oldest first, with null for an idle slot."""
+    at: Moment | None = None
+    """When `next_slot` starts. Default: on arrival."""
+
+    @model_validator(mode="after")
+    def _check_length(self) -> Self:
+        slots = sum(unit.quantity if unit else 1 for unit in self.earlier)
+        if slots > limits.HORIZON:
+            raise ValueError(Fault("earlier", f"{slots:,} slots; the limit is {limits.HORIZON:,}"))
+        return self
 
 
 class _AboutARule(Envelope):
@@ -165,6 +195,7 @@ Incoming = (
     | OrdersHold
     | OrdersRelease
     | LineProgress
+    | LineOpen
     | LineCapacity
     | LineWaive
     | LineReplan

@@ -41,6 +41,8 @@ class Slot(Part):
     due: str | None = _when_given()
     """As the order gave it, in ISO 8601."""
     priority: int | None = _when_given()
+    starts_at: AwareDatetime | None = _when_given()
+    """When the slot is expected to start, on a line with a cycle time. An idle slot has it too."""
 
 
 class Quality(Part):
@@ -204,7 +206,13 @@ class HorizonBlocked(Event):
 
 
 NoticeType = Literal[
-    "solver.failed", "repair.failed", "rule.broken", "change.overtaken", "orders.deferred"
+    "solver.failed",
+    "repair.failed",
+    "rule.broken",
+    "change.overtaken",
+    "orders.deferred",
+    "orders.reopened",
+    "line.deviated",
 ]
 
 

@@ -1,14 +1,16 @@
 """Revisions and their messages, made ready before any lock is taken."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 from daemon import limits
+from daemon.config import LineConfig
 from daemon.config.rules import rules_to_json
 from daemon.messages.publishing import sequence_published, slot_of
 from daemon.planning.units import order_of
 from daemon.planning.window import Placements, Window
+from daemon.timetable import next_start, start_times, with_times
 from solver import Problem, Solution
 from solver.live import assess
 from solver.verifier import level_cost
@@ -34,6 +36,10 @@ class Proposal:
     seconds: float = 0.0
     moved: Sequence[int] = ()
     """The slots of the units that left their relative order."""
+    corrects: bool = False
+    """It follows what the line reported, and so may replace started slots."""
+    started: Mapping[int, datetime] = field(default_factory=dict)
+    """When those slots started."""
 
 
 @dataclass(frozen=True)
@@ -42,6 +48,7 @@ class Draft:
     placements: Placements
     message: Outgoing
     quality: Solution
+    config: LineConfig
 
 
 def draft(line: Line, proposal: Proposal, now: datetime) -> list[Draft]:
@@ -115,6 +122,7 @@ def _draft_one(line: Line, number: int, proposal: Proposal, now: datetime) -> Dr
         progress=line.progress,
         frozen=window.units.config.frozen,
         rules=rules_to_json(window.rules),
+        corrects=proposal.corrects,
     )
     slots = [
         slot_of(slot, order_of(placed.order_id, placed.details), placed.unit)
@@ -122,10 +130,12 @@ def _draft_one(line: Line, number: int, proposal: Proposal, now: datetime) -> Dr
         else slot_of(slot, None)
         for slot, placed in zip(own_slots, placements, strict=True)
     ]
+    config = window.units.config
+    times = start_times(config, next_start(line, config, now), own_slots) | dict(proposal.started)
     message = sequence_published(
         problem,
         quality,
-        slots,
+        with_times(slots, times),
         line=line.name,
         revision=number,
         reason=proposal.reason,
@@ -135,4 +145,4 @@ def _draft_one(line: Line, number: int, proposal: Proposal, now: datetime) -> Dr
         firm_until=_firm_until(line, window, own_slots.stop - 1),
     )
     outgoing = Outgoing(line.name, message.type, message.id, message.to_bytes(), revision=number)
-    return Draft(revision, placements, outgoing, quality)
+    return Draft(revision, placements, outgoing, quality, config)

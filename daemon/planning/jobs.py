@@ -20,6 +20,9 @@ RELEASE = "orders.release"
 CAPACITY = "line.capacity"
 WAIVE = "line.waive"
 RULES = "rules changed"
+BUILT = "line.progress built"
+CORRECTED = "line.progress correct"
+DUE = "due dates"
 
 _LONGEST_SECOND_TRY = 1.0
 

@@ -7,7 +7,7 @@ from itertools import islice
 from daemon.config import LineConfig
 from daemon.messages import Notice
 from daemon.planning import notices
-from daemon.planning.jobs import AMEND, CAPACITY, RULES, RUSH, RepairJob
+from daemon.planning.jobs import AMEND, BUILT, CAPACITY, CORRECTED, DUE, RULES, RUSH, RepairJob
 from daemon.planning.units import brought_up_to_date, free_numbers
 from daemon.planning.window import Placements, Window
 from solver import Demand
@@ -62,7 +62,7 @@ def repair_job(
     # The margin may reach past the plan's end, and the line will run those slots empty.
     kept += [None] * (fixed - len(kept) if newcomers else 0)
     movable = window.after(kept)
-    rules_changed = any(change.cause in (CAPACITY, RULES) for change in changes)
+    rules_changed = any(change.cause in (CAPACITY, CORRECTED, RULES) for change in changes)
     broken = _broken_in_place(window.across_horizons(), kept, rest, rules_changed)
     return RepairJob(
         line=line.name,
@@ -81,6 +81,7 @@ def repair_job(
         needs_search=bool(groups)
         and (
             bool(newcomers)
+            or any(change.cause in (BUILT, DUE) for change in changes)
             or rest != published[fixed:]
             or (rules_changed and None in rest)
             or bool(movable.across_horizons().hard_violations(rest))

@@ -10,6 +10,7 @@ from sqlalchemy import Connection
 
 from daemon.config import LineConfig
 from daemon.messages import HorizonBlocked, Notice
+from daemon.planning.clock import retime
 from daemon.planning.drafting import Draft
 from daemon.planning.rules import rules_digest
 from solver import Solution
@@ -60,6 +61,8 @@ def publish(
     for draft in drafts:
         revision = replace(draft.revision, progress=state.progress)
         sequence.revise(connection, revision, draft.placements)
+    if drafts:
+        retime(connection, state.name, drafts[-1].config, now)
     told = [outbox.Outgoing(each.line, each.type, each.id, each.to_bytes()) for each in events]
     outbox.add(connection, [draft.message for draft in drafts] + told, now)
 

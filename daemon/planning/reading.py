@@ -9,7 +9,9 @@ from sqlalchemy import Connection
 
 from daemon.config import LineConfig
 from daemon.planning import mending, timing
+from daemon.planning.clock import keep_time
 from daemon.planning.jobs import RULES, HorizonJob, RepairJob
+from daemon.planning.lateness import watch_due_dates
 from daemon.planning.rules import rules_digest
 from daemon.planning.units import Units
 from daemon.planning.window import Window, read_window
@@ -31,6 +33,8 @@ def next_repair(
     database: Database, line: str, config: LineConfig, now: datetime
 ) -> RepairJob | None:
     _adopt_rules(database, line, config)
+    keep_time(database, line, config, now)
+    watch_due_dates(database, line, config, now)
     with database.read() as connection:
         pending = changes.pending(connection, line)
         if not pending:
@@ -40,7 +44,7 @@ def next_repair(
             connection, line, (name for change in pending for name in change.order_ids)
         )
         places = sequence.places(connection, line, changed)
-        units = Units.at(config, state.progress, now)
+        units = Units.at(config, state, now)
         first_slot = mending.first_slot_to_read(state, config, pending)
         window = read_window(connection, line, units, first_slot, state.planned_end)
     return mending.repair_job(state, pending, changed, places, window)
@@ -65,7 +69,7 @@ def next_horizon(
         queue = orders.next_in_turn(connection, line, seen)
         if not (front := [order for order in queue if order.order_id not in for_repair]):
             return None
-        units = Units.at(config, state.progress, now)
+        units = Units.at(config, state, now)
         window = read_window(connection, line, units, state.next_slot, 0)
     quantities = first_units(front, seen)
     candidates = quantities if config.on_overload == "defer" else first_units(front, size)

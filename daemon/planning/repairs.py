@@ -51,6 +51,8 @@ def commit_repair(
     finished = [each for each in job.changes if not solution or _is_done(job, each, reopened)]
 
     with owned(database, job.line) as (connection, state):
+        if state.resets != job.state.resets:
+            return Outcome("stale", "the line was opened, or its progress was taken back")
         if _is_overtaken(job, state, config, first_change, first_move):
             _outrun(connection, state, state.progress - job.state.progress)
             return Outcome("stale", f"progress to slot {state.progress} overtook the repair")

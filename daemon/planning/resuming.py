@@ -35,7 +35,7 @@ def resume(
         lines.update(connection, line, progress=state.progress)
         if hold_open:
             orders.set_state(connection, line, orders.open_ids(connection, line), "held")
-        units = Units.at(config, state.progress, now)
+        units = Units.at(config, state, now)
         end = read_window(connection, line, units, state.planned_end + 1, 0)
         nothing = draft(state, Proposal(end, [], LOST), now)[0].revision
         for number in range(state.revision + 1, seen_revision + 1):

@@ -1,15 +1,17 @@
 """Stored orders as messages and the solver see them."""
 
-from collections.abc import Container, Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
+from functools import cache
 from typing import Self
 
 from daemon import messages
 from daemon.config import LineConfig
+from daemon.timetable import next_start
 from daemon.units import Anchor, due_slot, to_unit
 from solver import Unit
-from storage.records import Details, Order, Placement
+from storage.records import Details, Line, Order, Placement
 
 _NEVER_DUE = 1e18
 
@@ -58,8 +60,27 @@ class Units:
     _known: dict[tuple[object, ...], Unit] = field(default_factory=dict, compare=False)
 
     @classmethod
-    def at(cls, config: LineConfig, progress: int, now: datetime) -> Self:
-        return cls(config, Anchor(progress + 1, now))
+    def at(cls, config: LineConfig, line: Line, now: datetime) -> Self:
+        return cls(config, next_start(line, config, now))
+
+    def at_real_pace(self, placements: Sequence[Placement | None]) -> list[Placement | None]:
+        """With due slots that follow the line, but for units under a hard lateness rule.
+
+        Those keep the due slot that they were planned for, or every stop would void the plan.
+        """
+        rules = [rule for rule in self.config.rules if rule.kind == "lateness"]
+        hard = [rule for rule in rules if rule.hard]
+
+        @cache
+        def last_in_time(due: date | datetime | None) -> int | None:
+            return due_slot(self.config.due_time(due), self.config, self.anchor)
+
+        return [
+            replace(placed, due_slot=last_in_time(_due(placed.details)))
+            if rules and placed and not any(rule.units.matches(self.of(placed)) for rule in hard)
+            else placed
+            for placed in placements
+        ]
 
     def place(self, order: Order, unit: int) -> Placement:
         due = due_slot(self.config.due_time(_due(order.details)), self.config, self.anchor)

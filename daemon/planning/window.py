@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 from sqlalchemy import Connection
 
 from daemon.planning.rules import rules_in_force, with_allowance_for
-from daemon.planning.units import Units
+from daemon.planning.units import Units, unit_of
 from solver import Demand, Problem, Unit
 from solver.rules.base import Rule, Violation
 from solver.rules.spread import Spread
-from storage import changes, sequence
+from storage import changes, opening, sequence
 from storage.records import Capacity, Placement
 
 Placements = Sequence[Placement | None]
@@ -103,10 +103,14 @@ def read_window(
 ) -> Window:
     capacities = changes.capacities_from(connection, line, first_slot)
     rules = rules_in_force(units.config, capacities, first_slot)
-    reach = min(_reach(rules, first_slot), first_slot - 1)
+    oldest, opened = first_slot - _reach(rules, first_slot), opening.first_slot(connection, line)
+    reach = first_slot - max(oldest, opened)
     slots = sequence.stretch(connection, line, first_slot - reach, max(last_slot, first_slot - 1))
     earlier = tuple(units.of(placed) if placed else None for placed in slots[:reach])
-    return Window(units, capacities, rules, first_slot, earlier, slots[reach:])
+    if oldest < opened:
+        carried = opening.units_from(connection, line, oldest)
+        earlier = (*(each and unit_of(each, units.config) for each in carried), *earlier)
+    return Window(units, capacities, rules, first_slot, earlier, units.at_real_pace(slots[reach:]))
 
 
 def without_idle_end(placements: Placements) -> Placements:

@@ -7,7 +7,7 @@ import structlog
 
 from daemon.config import LineConfig
 from daemon.errors import Fault
-from daemon.intake.effects import RUN_OUT
+from daemon.intake.progress import RUN_OUT
 from daemon.messages import MessageRejected, Parsed, parse_message
 from daemon.preview.trying import PreviewJob, Reply
 from storage import lines, outbox, previews

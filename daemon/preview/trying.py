@@ -89,7 +89,7 @@ class _Trial:
         revisions = [each for each in earlier + sent if each["type"] == "sequence.published"]
         slots = _merged(revisions)
         with database.read() as connection:
-            units = Units.at(config, state.progress, self.now)
+            units = Units.at(config, state, self.now)
             rules = read_window(connection, line, units, state.progress + 1, 0).rules
         return _within_limit(
             MessagePreviewed(
@@ -135,7 +135,7 @@ class _Trial:
     def _figures(self) -> Figures:
         state = self._state()
         with self.database.read() as connection:
-            units = Units.at(self.config, state.progress, self.now)
+            units = Units.at(self.config, state, self.now)
             window = read_window(
                 connection, state.name, units, state.progress + 1, state.planned_end
             )

@@ -94,7 +94,8 @@ def test_the_shipped_and_documented_configurations_fit_the_schema_and_the_model(
         path.read_text() for path in (*ROOT.glob("deploy/*.toml"), *ROOT.glob("examples/**/*.toml"))
     ]
     for text in (*shipped, *blocks("configuration.md", "toml"), *blocks("files.md", "toml")):
-        validator("config").validate(tomllib.loads(text))
+        # Editors check a TOML date as the text that it is written in.
+        validator("config").validate(json.loads(json.dumps(tomllib.loads(text), default=str)))
         Config.model_validate(tomllib.loads(text))
 
 

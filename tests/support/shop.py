@@ -128,8 +128,9 @@ class Shop:
             self.events.append(message)
         elif not self.revisions or message["revision"] > self.revisions[-1]["revision"]:
             self.revisions.append(message)
-            self.held[message["first_slot"] - 1 :] = message["slots"]
-            assert [slot["slot"] for slot in self.held] == list(range(1, len(self.held) + 1))
+            opened = self.revisions[0]["first_slot"]
+            self.held[message["first_slot"] - opened :] = message["slots"]
+            assert [slot["slot"] - opened for slot in self.held] == list(range(len(self.held)))
 
     def told(self, kind):
         self.relay()
