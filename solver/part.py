@@ -51,15 +51,23 @@ class PartsFigures:
 
 
 def parts_figures(parts: Sequence[Part], placed: Sequence[Unit | None]) -> PartsFigures:
+    each = figures_by_part(parts, placed)
+    return PartsFigures(
+        math.fsum(own.cost for own in each),
+        math.sqrt(math.fsum(own.rms**2 for own in each) / max(len(each), 1)),
+        max((own.largest for own in each), default=0.0),
+    )
+
+
+def figures_by_part(parts: Sequence[Part], placed: Sequence[Unit | None]) -> list[PartsFigures]:
     """The work grows with the uses, not with parts times slots: orders may have any options."""
-    slot_count = len(placed)
-    if not parts or not slot_count:
-        return PartsFigures(0.0, 0.0, 0.0)
+    if not (slot_count := len(placed)):
+        return [PartsFigures(0.0, 0.0, 0.0)] * len(parts)
     slots_with = defaultdict(list)
     for slot, unit in enumerate(placed, 1):
         for option in unit.options if unit else ():
             slots_with[option].append(slot)
-    cost = squares = largest = 0.0
+    figures = []
     for part in parts:
         if part.option is None:
             slots, uses = list(range(1, slot_count + 1)), list(map(part.use, placed))
@@ -69,7 +77,7 @@ def parts_figures(parts: Sequence[Part], placed: Sequence[Unit | None]) -> Parts
         starts, used = np.array([0, *slots], np.float64), np.cumsum([0.0, *uses])
         lengths, rate = np.diff(starts, append=slot_count + 1), used[-1] / slot_count
         middles = used - rate * (starts + (lengths - 1) / 2)
-        own = float((lengths * (middles**2 + rate**2 * (lengths**2 - 1) / 12)).sum())
-        cost, squares = cost + part.weight * own, squares + own
-        largest = max(largest, float((abs(middles) + abs(rate) * (lengths - 1) / 2).max()))
-    return PartsFigures(cost, math.sqrt(squares / (len(parts) * slot_count)), largest)
+        squares = float((lengths * (middles**2 + rate**2 * (lengths**2 - 1) / 12)).sum())
+        largest = float((abs(middles) + abs(rate) * (lengths - 1) / 2).max())
+        figures.append(PartsFigures(part.weight * squares, (squares / slot_count) ** 0.5, largest))
+    return figures

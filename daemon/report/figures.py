@@ -5,9 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from daemon.report.parts import part_figures
 from daemon.report.plan import Plan
 from daemon.report.stations import station_figures
 from solver import Demand, Problem
+from solver.part import PartsFigures, parts_figures
 from solver.verifier import level_cost
 
 
@@ -16,6 +18,7 @@ class Totals:
     violations: Counter[int | None]
     """By priority, since no gain on one level pays for a loss on another. None is hard."""
     level_cost: float
+    parts: PartsFigures
 
 
 def measure(plan: Plan) -> tuple[dict[str, Any], dict[str, Totals]]:
@@ -26,7 +29,7 @@ def measure(plan: Plan) -> tuple[dict[str, Any], dict[str, Totals]]:
         "planned": [None if placed is None else indices[id(placed)] for placed in plan.slots],
         "arrived": list(range(len(units))),
     }
-    problem = Problem([Demand(placed.unit) for placed in units], plan.rules)
+    problem = Problem([Demand(placed.unit) for placed in units], plan.rules, parts=plan.parts)
     lines = {side: problem.units_in(slots) for side, slots in sides.items()}
     rules = [station_figures(plan, rule, lines) for rule in plan.rules]
 
@@ -54,9 +57,15 @@ def measure(plan: Plan) -> tuple[dict[str, Any], dict[str, Totals]]:
             for index, placed in enumerate(units)
         ],
         "rules": rules,
+        "parts": part_figures(problem.parts_used, lines),
         **sides,
     }
-    totals = {side: Totals(Counter(), level_cost(problem, slots)) for side, slots in sides.items()}
+    totals = {
+        side: Totals(
+            Counter(), level_cost(problem, slots), parts_figures(problem.parts_used, lines[side])
+        )
+        for side, slots in sides.items()
+    }
     for side, total in totals.items():
         for rule in rules:
             total.violations[rule["priority"]] += rule[side]["total"]

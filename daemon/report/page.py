@@ -12,10 +12,11 @@ from markupsafe import Markup
 
 from daemon.paths import write_bytes
 from daemon.report.figures import measure
+from daemon.report.parts import MOST_PARTS
 from daemon.report.plan import RUNS_LISTED, Plan
 from daemon.text import counted
 
-_SCRIPTS = ("common.js", "colours.js", "strip.js", "charts.js", "controls.js")
+_SCRIPTS = ("common.js", "colours.js", "strip.js", "charts.js", "parts.js", "controls.js")
 _MOST_CHANGES_LISTED = 200
 
 
@@ -43,6 +44,7 @@ def _render(plan: Plan) -> str:
         changed=Counter(change.kind for change in plan.changes),
         listed_changes=[change for change in plan.changes if change.kind != "shifted"],
         most_listed=_MOST_CHANGES_LISTED,
+        most_parts=MOST_PARTS,
         most_runs=RUNS_LISTED,
         style=Markup(_asset("style.css")),
         script=Markup(script),

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import TYPE_CHECKING
 
-from solver import Problem, Solution, Unit
+from solver import Part, Problem, Solution, Unit
+from solver.part import parts_figures
 from solver.rules.base import Rule
 
 if TYPE_CHECKING:
@@ -39,10 +40,25 @@ class Run:
     revision: int | None = None
     reason: str = ""
     published_at: datetime | None = None
+    parts_cost: float | None = None
+    parts_lower_bound: float | None = None
+    """These two only where the run levelled parts."""
+
+    @property
+    def aim(self) -> str:
+        return "level cost" if self.parts_cost is None else "parts cost"
+
+    @property
+    def cost(self) -> float:
+        return self.level_cost if self.parts_cost is None else self.parts_cost
+
+    @property
+    def bound(self) -> float:
+        return self.lower_bound if self.parts_cost is None else self.parts_lower_bound or 0.0
 
     @property
     def gap(self) -> float:
-        return max(0.0, 1 - self.lower_bound / self.level_cost) if self.level_cost else 0.0
+        return max(0.0, 1 - self.bound / self.cost) if self.cost > 1e-9 else 0.0
 
 
 @dataclass(frozen=True)
@@ -63,6 +79,8 @@ class Plan:
     """What differs from revision `against`."""
     preview: "MessagePreviewed | None" = None
     """The reply to the dry run that is shown, if the plan is not a real one."""
+    parts: Sequence[Part] | None = None
+    """None stands for every option."""
 
     @property
     def last_slot(self) -> int:
@@ -80,6 +98,9 @@ def plan_of_solution(
         seen[order_id] += 1
         return Placed(order_id, seen[order_id], problem.demands[index].unit, index)
 
+    parts_cost = None
+    if problem.level == "parts":
+        parts_cost = parts_figures(problem.parts_used, problem.units_in(solution.slots)).cost
     run = Run(
         problem.first_slot,
         solution.status,
@@ -87,7 +108,18 @@ def plan_of_solution(
         solution.lower_bound,
         solution.idle_slots,
         solution.idle_lower_bound,
+        parts_cost=parts_cost,
+        parts_lower_bound=solution.parts_lower_bound,
     )
     slots = [None if index is None else placed(index) for index in solution.slots]
     line_end = problem.first_slot + len(slots) - 1
-    return Plan(line, problem.first_slot, slots, line_end, problem.earlier, problem.rules, [run])
+    return Plan(
+        line,
+        problem.first_slot,
+        slots,
+        line_end,
+        problem.earlier,
+        problem.rules,
+        [run],
+        parts=problem.parts,
+    )

@@ -53,4 +53,5 @@ def plan_of_preview(database: Database, preview: MessagePreviewed, config: LineC
             for each in preview.changes
         ],
         preview=preview,
+        parts=config.solver_parts,
     )

@@ -76,6 +76,7 @@ def plan_of_revision(
         started=started,
         frozen=frozen,
         against=against,
+        parts=config.solver_parts,
         changes=changes_between(database, line, against, revision.revision) if against else (),
     )
 

@@ -15,6 +15,7 @@ function offerRanges() {
 function drawRange() {
   drawStrip();
   drawStations();
+  drawParts();
 }
 
 function findOrder() {
@@ -39,6 +40,7 @@ byId("range").onchange = drawRange;
 byId("find").oninput = findOrder;
 addEventListener("resize", drawStations);
 addEventListener("beforeprint", () => (byId("rare").open = true));
+addEventListener("beforeprint", showAllParts);
 addEventListener("scroll", hideTip);
 drawRange();
 drawOutput();
