@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from daemon.cli import options, results
-from daemon.cli.inputs import Inputs, read_inputs
+from daemon.cli.inputs import Inputs, read_inputs, warn_of_levelling
 from daemon.cli.terminal import note, print_json, print_table, warn
 from daemon.cli.understanding import print_understanding
 from daemon.errors import InputError
@@ -97,6 +97,7 @@ def check(
         note(f"note: {path} is judged by its slot numbers, though its rows are in another order")
 
     problem = inputs.problem(given.first_slot)
+    warn_of_levelling(problem)
     loads = loads_of(problem)
     verdict = None if slots is None else _judge(inputs, problem, slots, mismatches, challenge)
     if as_json:
@@ -127,10 +128,12 @@ def _judge(
     mismatches: list[str],
     challenge: bool,
 ) -> dict[str, Any]:
+    from solver.part import parts_figures
     from solver.rules.challenge import challenge_score
     from solver.verifier import level_cost, violations
 
     found = violations(problem, slots)
+    parts = parts_figures(problem.parts_used, problem.units_in(slots))
     priority_of = {rule.name: rule.priority for rule in problem.rules}
     ids = [None if index is None else inputs.workload.orders[index].id for index in slots]
     order_in = dict(enumerate(ids, problem.first_slot))
@@ -144,6 +147,9 @@ def _judge(
         "slots": len(slots),
         "idle_slots": ids.count(None),
         "level_cost": level_cost(problem, slots),
+        "parts_rms": parts.rms,
+        "parts_max": parts.largest,
+        **({"parts_cost": parts.cost} if problem.level == "parts" else {}),
         "faults": mismatches,
         "rules": [
             {"rule": name, "priority": priority, "amount": amounts[name]}
@@ -177,4 +183,7 @@ def _print_verdict(verdict: dict[str, Any]) -> None:
         f"{counted(verdict['slots'], 'slot')}, {verdict['idle_slots']:,} idle. "
         f"Level cost {verdict['level_cost']:,.4f}."
     )
+    results.print_parts(verdict["parts_rms"], verdict["parts_max"])
+    if "parts_cost" in verdict:
+        print(f"Parts cost {verdict['parts_cost']:,.4f}.")
     print("The sequence is valid." if verdict["valid"] else "The sequence is NOT valid.")

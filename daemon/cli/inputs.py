@@ -1,6 +1,6 @@
 """What `solve` and `check` read before they start."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -38,6 +38,7 @@ def read_inputs(
     *,
     challenge: bool = False,
     as_sequence: bool = False,
+    level: str | None = None,
 ) -> Inputs:
     from daemon.dates import read_time
     from daemon.files import read_workload
@@ -51,13 +52,22 @@ def read_inputs(
         if config_path:
             cure = f"{config_path} has no line, which starts with [lines.NAME]"
         note(f"note: no rules apply; {cure}")
-        mixes = {frozenset(order.options) for order in workload.orders}
-        if len(mixes) > 1 and not any(order.variant for order in workload.orders):
-            note("note: nothing is levelled: no order has a variant, and no rule reads an option")
     elif line is not None and workload.line is not line:
         note(f"note: {path} brings its own rules, so those of line {line_name} do not apply")
+    levelling = {
+        "level": level or (line or workload.line).level,
+        "parts": (line and line.parts) or workload.line.parts,
+    }
+    workload = replace(workload, line=workload.line.model_copy(update=levelling))
     first_start = read_time(start, workload.line.zone, "--start") if start else datetime.now(UTC)
     return Inputs(line_name or "line", workload, first_start.astimezone(UTC))
+
+
+def warn_of_levelling(problem: "Problem") -> None:
+    from daemon.levelling import flaw_of_levelling
+
+    if flaw := flaw_of_levelling(problem):
+        warn([f"{flaw} (so does `solve --level parts`)"])
 
 
 def note_priorities(workload: "Workload") -> None:

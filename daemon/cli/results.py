@@ -86,6 +86,13 @@ def print_outcome(
     print(f"Level cost {quality.level_cost:,.4f}, {_proof(quality)} ({quality.seconds:.1f} s).")
 
 
+def print_parts(rms: float | None, largest: float | None) -> None:
+    if largest:
+        print(
+            f"Parts stray {rms:,.2f} from an even pace (root mean square), {largest:,.2f} at most."
+        )
+
+
 def _idle(quality: "Quality") -> str:
     if not quality.idle_slots:
         return "none idle"

@@ -2,13 +2,13 @@
 
 import os
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
 from daemon import limits
 from daemon.cli import options
-from daemon.cli.inputs import check_fits_horizon, note_priorities, read_inputs
+from daemon.cli.inputs import check_fits_horizon, note_priorities, read_inputs, warn_of_levelling
 from daemon.cli.searching import search, start_clock
 from daemon.cli.terminal import note
 from daemon.errors import InputError, RunError
@@ -54,6 +54,10 @@ def solve(
     seed: Annotated[
         int, typer.Option(metavar="N", min=0, max=2**31 - 1, help="Seed of the search.")
     ] = 0,
+    level: Annotated[
+        Literal["variants", "parts"] | None,
+        typer.Option(help="What to spread evenly. Default: the line's choice, or variants."),
+    ] = None,
     challenge: Annotated[
         bool, typer.Option("--challenge", help="Use the ROADEF 2005 challenge's own objective.")
     ] = False,
@@ -102,10 +106,14 @@ def solve(
         format_of(output)
         if report and os.path.realpath(report) == os.path.realpath(output):
             raise InputError("--output and --report name the same file")
-    inputs = read_inputs(path, config, config_path, line, settings, start, challenge=challenge)
+    inputs = read_inputs(
+        path, config, config_path, line, settings, start, challenge=challenge, level=level
+    )
     note_priorities(inputs.workload)
     orders, own, problem = inputs.workload.orders, inputs.workload.line, inputs.problem()
     check_fits_horizon(path, problem)
+    if not challenge:
+        warn_of_levelling(problem)
     order_ids = [order.id for order in orders]
     try:
         limit = seconds or own.solve_seconds

@@ -14,12 +14,14 @@ from pydantic import (
 from pydantic_core import core_schema
 
 from daemon import limits
+from daemon.config.parts import PartEntry, faults_of_parts
 from daemon.config.rules import read_rules, rules_to_json
 from daemon.config.section import NUMBER, Seconds, Section
 from daemon.config.shifts import Calendar, Holiday, Shift
 from daemon.errors import Fault, InputError, unknown
 from daemon.text import fold, quote
 from daemon.validation import WHOLE, Name
+from solver import Part
 from solver.rules.base import Rule
 from solver.rules.selector import Selector
 
@@ -54,6 +56,12 @@ class LineConfig(Section):
     """How many horizons may pass an order over when on_overload is "defer"."""
     plan_ahead: Annotated[int, Field(ge=1, le=limits.SLOT), WHOLE] | None = None
     """The plan ends at most this many slots after the last started one."""
+    level: Literal["variants", "parts"] = "variants"
+    """What a run spreads evenly once the rules are served."""
+    parts: tuple[PartEntry, ...] | None = Field(
+        default=None, min_length=1, max_length=10 * limits.OPTIONS
+    )
+    """The parts whose use is measured and levelled. Default: every option of the orders."""
     options: tuple[Name, ...] | None = Field(default=None, max_length=10 * limits.OPTIONS)
     """Every option that the line builds. With this list, any other rejects the order."""
     timezone: Name = "UTC"
@@ -80,15 +88,21 @@ class LineConfig(Section):
         return Calendar(self.shifts, self.zone, frozenset(self.holidays))
 
     @property
+    def solver_parts(self) -> tuple[Part, ...] | None:
+        return None if self.parts is None else tuple(part.to_part() for part in self.parts)
+
+    @property
     def options_read(self) -> frozenset[str]:
-        """The folded names of the options that some rule reads."""
-        return frozenset(option for rule in self.rules for option in rule.options_read())
+        """The folded names of the options that some rule or listed part reads."""
+        listed = frozenset(part.option for part in self.parts or () if part.option)
+        return listed.union(*(rule.options_read() for rule in self.rules))
 
     @property
     def attributes_read(self) -> frozenset[str]:
-        """The folded names of the attributes that some rule reads."""
+        """The folded names of the attributes that some rule or part reads."""
         grouped_by = {getattr(rule, "by", None) or "variant" for rule in self.rules} - {"variant"}
-        return frozenset(grouped_by.union(*(part.attributes for part in self.selectors)))
+        counted = (part.attribute for part in self.parts or () if part.attribute)
+        return frozenset(grouped_by.union(counted, *(part.attributes for part in self.selectors)))
 
     @property
     def selectors(self) -> list[Selector]:
@@ -134,7 +148,7 @@ class LineConfig(Section):
 
     @model_validator(mode="after")
     def _check_settings_agree(self) -> Self:
-        faults = []
+        faults = list(faults_of_parts(self.parts or (), self.options))
         if self.firm is not None and self.firm < self.frozen:
             faults.append(Fault("firm", f"{self.firm} is less than frozen, {self.frozen}"))
         for number, rule in enumerate(self.rules):

@@ -4,9 +4,8 @@ import re
 from typing import NamedTuple
 
 from daemon import limits
-from daemon.config import LineConfig
 from daemon.errors import Fault, InputError
-from daemon.files.workload import Workload
+from daemon.files.workload import Workload, own_line
 from daemon.messages import Order
 from daemon.text import counted, quote
 from solver import Ratio, Selector
@@ -48,7 +47,7 @@ def read_csplib(text: str) -> Workload:
         raise InputError(Fault(sizes.place, cause))
     if not orders:
         raise InputError(Fault(sizes.place, "announces no cars"))
-    return Workload(orders, LineConfig(rules=tuple(rules)))
+    return Workload(orders, own_line(rules, (rule.name for rule in rules)))
 
 
 def _rows(text: str) -> list[_Row]:

@@ -9,14 +9,13 @@ from typing import NamedTuple
 from pydantic import ValidationError
 
 from daemon import limits
-from daemon.config import LineConfig
 from daemon.decoding import unify_line_ends
 from daemon.errors import Fault, InputError
 from daemon.files.cells import read_id, tick
 from daemon.files.codepages import decode_file
 from daemon.files.delimited import split_rows
 from daemon.files.table import SEARCHED_ROWS
-from daemon.files.workload import Workload
+from daemon.files.workload import Workload, own_line
 from daemon.messages import Order
 from daemon.paths import read_bytes
 from daemon.text import fold, quote, squash
@@ -55,7 +54,7 @@ def read_roadef(folder: Path, challenge: bool = False) -> Workload:
     ]
     if challenge:
         rules = challenge_rules(ratios, _objectives(folder), _paint_limit(folder))
-    line = LineConfig(rules=tuple(rules))
+    line = own_line(rules, [*ratios["high"], *ratios["low"]])
     return Workload(list(orders.values()), line, earlier, allow_idle=not challenge)
 
 

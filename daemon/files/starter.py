@@ -8,6 +8,7 @@ from fractions import Fraction
 from daemon import limits
 from daemon.config import FilesConfig
 from daemon.files.workload import Workload
+from daemon.levelling import most_are_rare
 from daemon.text import fold, printable
 
 _HEADROOM = Fraction(5, 4)
@@ -34,9 +35,13 @@ max_wait_seconds = 30  # how long an order may wait for its horizon to fill
 solve_seconds = 10     # time limit of one run
 frozen = 0             # slots after the last started one that no repair rearranges
 on_overload = "idle"   # or "defer": orders that overload a station wait for a later horizon
+{level}
 # With this list, an order with any other option is rejected, so no misspelling goes unseen.
 #options = {options}
 """
+
+_BY_VARIANTS = '#level = "parts"       # spreads the options evenly, in place of the variants'
+_BY_PARTS = 'level = "parts"        # most of the sample\'s variants are too rare to spread evenly'
 
 _RATIO = """\
 # {remark}
@@ -70,10 +75,17 @@ def starter_file(line: str, settings: FilesConfig, sample: Workload | None) -> s
         name = spellings.get(fold(column.header), "")
         if column.read_as == "option" and demand[name] == units:
             del demand[name]
+    variants = Counter[object]()
+    for order in orders:
+        variants[order.variant, frozenset(map(fold, order.options))] += order.quantity
+    varied = any(count < units for count in demand.values())
+    level = _BY_PARTS if varied and most_are_rare(variants.values()) else _BY_VARIANTS
     parts = [
         _SERVERS,
         _reading(settings),
-        _LINE.format(line=line, options=_toml(sorted(demand) if sample else ["sunroof"])),
+        _LINE.format(
+            line=line, level=level, options=_toml(sorted(demand) if sample else ["sunroof"])
+        ),
     ]
     if not sample:
         parts.append(_ratio(line, "sunroof", 2, 5, "At most 2 sunroofs in any 5 slots in a row."))

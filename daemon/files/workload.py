@@ -1,14 +1,16 @@
 """What a file asks for."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from daemon.config import LineConfig
+from daemon.config.parts import PartTable
 from daemon.errors import Fault
 from daemon.messages import Order
 from daemon.units import Anchor, to_demand, to_unit
 from solver import Problem
+from solver.rules.base import Rule
 
 
 @dataclass(frozen=True)
@@ -58,6 +60,10 @@ class Workload:
             [to_unit(order, self.line) for order in self.earlier],
             first_slot,
             self.allow_idle,
+            level=self.line.level,
+            parts=self.line.solver_parts,
+            # A file is one horizon, and is judged alone.
+            carry_parts=False,
         )
 
     def in_row_order(self) -> list[int | None]:
@@ -65,3 +71,9 @@ class Workload:
         if self.numbered:
             return list(self.numbered.values())
         return [index for index, order in enumerate(self.orders) for _ in range(order.quantity)]
+
+
+def own_line(rules: Iterable[Rule], options: Iterable[str]) -> LineConfig:
+    """For a file that brings its rules. Each option that it declares is a part, ordered or not."""
+    parts = tuple(PartTable.model_construct(option=name) for name in options)
+    return LineConfig(rules=tuple(rules)).model_copy(update={"parts": parts or None})
