@@ -9,10 +9,11 @@ _WAITING_COMMITS = text(
     " WHERE datname = current_database() AND wait_event = 'SyncRep'"
     " AND query_start < clock_timestamp() - make_interval(secs => :seconds)"
 ).bindparams(seconds=COMMIT_SECONDS)
+_MAY_CREATE = text("SELECT has_schema_privilege(current_schema(), 'CREATE')")
 
 
-def obstacles(database: Database) -> list[str]:
-    """Why a daemon could not commit to it now."""
+def obstacles(database: Database, *, creating: bool = False) -> list[str]:
+    """Why a daemon could not commit to it now, or create its tables."""
     if database.file:
         return list(filter(None, [full_disk(database.file)]))
     found = []
@@ -21,6 +22,8 @@ def obstacles(database: Database) -> list[str]:
             found.append("the server is read-only, as a standby is: name the primary in the URL")
         if connection.scalar(_WAITING_COMMITS):
             found.append("commits wait for a synchronous standby that does not answer")
+        if creating and not connection.scalar(_MAY_CREATE):
+            found.append("this role may not create tables: make it the owner of the database")
     return found
 
 
@@ -28,6 +31,6 @@ def encoding_advice(database: Database) -> str | None:
     if (encoding := database.narrow_encoding()) is None:
         return None
     return (
-        f"its encoding is {encoding}, so messages with letters outside it are rejected. Create a"
+        f"its encoding is {encoding}, so orders and rules cannot have letters outside it. Create a"
         " database with ENCODING 'UTF8', and move there with `taktline db backup` and `db restore`"
     )

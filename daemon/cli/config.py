@@ -134,12 +134,16 @@ def _try_broker(config: "Config") -> str:
 
 def _try_database(config: "Config") -> str:
     from migrations.schema import latest_version, version
+    from storage.condition import encoding_advice, obstacles
     from storage.database import Database
 
     with Database(config.database.url.get_secret_value()) as database:
         found = version(database)
         if found is None and database.file and not os.access(database.file.parent, os.W_OK):
             raise RunError(f"the folder {database.file.parent} is missing or cannot be written")
+        faults = obstacles(database, creating=found is None)
+        if faults := [*faults, *filter(None, [encoding_advice(database)])]:
+            raise RunError(f"{config.database.safe_url}: {'; '.join(faults)}")
     if found == latest_version():
         return config.database.safe_url
     step = "upgrade" if found else "create"

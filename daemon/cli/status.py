@@ -3,12 +3,16 @@
 import typer
 
 from daemon.cli.options import ConfigOption, JsonOption
-from daemon.cli.terminal import print_json, print_table
+from daemon.cli.terminal import print_json, print_table, warn
+from daemon.errors import Fault
 from daemon.text import printable
 
 app = typer.Typer()
 
-_COLUMNS = ("revision", "progress", "planned_to", "open_units", "queued_in", "outbox", "queued_out")
+_COLUMNS = (
+    *("revision", "progress", "planned_to", "open_units"),
+    *("queued_in", "outbox", "queued_out", "consumers"),
+)
 
 
 @app.command()
@@ -22,7 +26,7 @@ def status(config: ConfigOption = None, as_json: JsonOption = False) -> None:
 
     def described(finding: Finding) -> dict[str, object]:
         verdict = {"well": not finding.problems, "problems": finding.problems}
-        return {"name": finding.name, **verdict, **finding.figures}
+        return {"name": finding.name, **verdict, "warnings": finding.warnings, **finding.figures}
 
     found = check_up(load_config(config))
     if as_json:
@@ -31,9 +35,11 @@ def status(config: ConfigOption = None, as_json: JsonOption = False) -> None:
         print_json({"well": found.well, **servers, "lines": lines})
     else:
         parts = [("broker", found.broker), ("database", found.database)]
-        for kind, finding in [*parts, *(("line", line) for line in found.lines)]:
+        parts += [("line", line) for line in found.lines]
+        for kind, finding in parts:
             verdict = "; ".join(finding.problems) or "ok"
             print(printable(f"{kind:<9} {finding.name}: {verdict}"))
+        warn(Fault(kind, text) for kind, finding in parts for text in finding.warnings)
         if known := [line for line in found.lines if line.figures]:
             print()
             print_table(

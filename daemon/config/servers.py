@@ -89,6 +89,8 @@ class BrokerConfig(Server):
     prefix: str = Field(default="taktline", pattern=r"^[A-Za-z0-9_.-]{1,100}$")
     """Starts the name of every exchange and queue."""
     tls: TlsConfig = Field(default_factory=TlsConfig)
+    expect_consumers: bool = True
+    """`status` fails if revisions wait in a queue that nobody reads. If false, it only warns."""
 
     @field_validator("url")
     @classmethod

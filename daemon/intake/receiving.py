@@ -13,6 +13,7 @@ from sqlalchemy import Connection
 from daemon.config import LineConfig
 from daemon.errors import Fault, InputError
 from daemon.intake.effects import take_effect
+from daemon.intake.encoding import storable_label, within_encoding
 from daemon.intake.ledger import Ledger
 from daemon.messages import (
     MessageAccepted,
@@ -22,7 +23,7 @@ from daemon.messages import (
     Refused,
     parse_message,
 )
-from daemon.text import printable, quote
+from daemon.text import quote
 from daemon.validation import LINE_NAME
 from storage import messages, outbox, previews
 from storage.database import Database
@@ -84,7 +85,7 @@ def receive(
     by_line: dict[str, dict[int, _Arrival]] = defaultdict(dict)
     for number, delivery in enumerate(deliveries):
         line = delivery.routing_key if re.fullmatch(LINE_NAME, delivery.routing_key) else ""
-        by_line[line][number] = _read(delivery, lines)
+        by_line[line][number] = _read(delivery, lines, database)
     receipts: dict[int, Receipt] = {}
     for line, arrivals in by_line.items():
         with database.write() as connection:
@@ -99,8 +100,9 @@ def receive(
     return [receipts[number] for number in range(len(deliveries))]
 
 
-def _read(delivery: Delivery, lines: Mapping[str, LineConfig]) -> _Arrival:
-    parsed = parse_message(delivery.body, delivery.routing_key, lines)
+def _read(delivery: Delivery, lines: Mapping[str, LineConfig], database: Database) -> _Arrival:
+    parsed = within_encoding(parse_message(delivery.body, delivery.routing_key, lines), database)
+    delivery = replace(delivery, correlation_id=storable_label(delivery.correlation_id, database))
     digest = hashlib.sha256(delivery.body).digest()
     if isinstance(parsed, Refused):
         return _Arrival(delivery, parsed, parsed.message_id, parsed.type, digest, None)
@@ -186,8 +188,9 @@ def _queue_dry_run(ledger: Ledger, arrival: _Arrival, message_id: str) -> _Judge
     if previews.count(connection, line) >= WAITING_DRY_RUNS:
         cause = f"{WAITING_DRY_RUNS} dry runs are waiting on this line; try again later"
         raise InputError(Fault("dry_run", cause))
-    label = delivery.correlation_id and printable(delivery.correlation_id)
-    previews.add(connection, previews.Request(line, message_id, label, delivery.body))
+    previews.add(
+        connection, previews.Request(line, message_id, delivery.correlation_id, delivery.body)
+    )
     verdict = Verdict(message_id, arrival.type, True, arrival.body_digest, None, "", b"")
     return _Judged(arrival, verdict, repeated=False, queued=True)
 
@@ -201,7 +204,7 @@ def _record(connection: Connection, line: str, judged: Sequence[_Judged], now: d
         verdict, delivery = each.verdict, each.arrival.delivery
         reply = outbox.Outgoing(line, _reply_type(verdict), verdict.reply_id, verdict.reply)
         if delivery.correlation_id:
-            replies.append(replace(reply, correlation_id=printable(delivery.correlation_id)))
+            replies.append(replace(reply, correlation_id=delivery.correlation_id))
         elif not (each.repeated and verdict.accepted and delivery.redelivered):
             replies.append(reply)
     outbox.add(connection, replies, now)

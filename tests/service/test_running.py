@@ -1,32 +1,10 @@
 import json
-import urllib.error
-import urllib.request
 from pathlib import Path
-
-from prometheus_client.parser import text_string_to_metric_families
 
 from daemon.broker.client import Client
 from daemon.config import load_config
+from tests.support.endpoint import figures, get, port_of
 from tests.support.waiting import eventually
-
-
-def get(port, path):
-    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-    try:
-        with direct.open(f"http://127.0.0.1:{port}{path}") as answer:
-            return answer.status, answer.read().decode()
-    except urllib.error.HTTPError as error:
-        with error:
-            return error.code, error.read().decode()
-
-
-def figures(port):
-    families = text_string_to_metric_families(get(port, "/metrics")[1])
-    return {(s.name, *s.labels.values()): s.value for family in families for s in family.samples}
-
-
-def port_of(daemon):
-    return daemon.wait_for("metrics.listening", host="127.0.0.1")["port"]
 
 
 def test_the_log_leads_from_a_message_to_its_published_revision(running):

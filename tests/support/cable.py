@@ -9,14 +9,19 @@ from urllib.parse import urlsplit
 class Cable:
     def __init__(self, url):
         parts = urlsplit(url)
-        self._server = (parts.hostname, parts.port or 5672)
+        self.lead_to(url)
         self._listener = socket.create_server(("127.0.0.1", 0))
-        address = f"127.0.0.1:{self._listener.getsockname()[1]}"
-        self.url = url.replace(parts.netloc.rpartition("@")[2], address)
+        self.address = f"127.0.0.1:{self._listener.getsockname()[1]}"
+        self.url = url.replace(parts.netloc.rpartition("@")[2], self.address)
         self.plugged = True
         self._ends = []
         self._silent = set()
         threading.Thread(target=self._accept, daemon=True).start()
+
+    def lead_to(self, url):
+        """New connections go there, as they do once a name or an address has moved."""
+        parts = urlsplit(url)
+        self._server = (parts.hostname, parts.port or 5672)
 
     def cut(self):
         """End the present connections."""
