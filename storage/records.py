@@ -208,3 +208,10 @@ class Revision:
     """The rules that it was planned under, as tables of the configuration."""
     corrects: bool = False
     """It follows what the line reported, and so may replace started slots."""
+    parts_rms: float | None = None
+    parts_max: float | None = None
+    parts_cost: float | None = None
+    parts_lower_bound: float | None = None
+    soft_bounds: list[dict[str, Any]] | None = None
+    search: list[dict[str, Any]] | None = None
+    """These two as in `sequence.published`."""

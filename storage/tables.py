@@ -161,6 +161,12 @@ revisions = Table(
     Column("frozen", BigInteger, nullable=False),
     Column("rules", Json, nullable=False),
     Column("corrects", Boolean, nullable=False, server_default=false()),
+    Column("parts_rms", Double),
+    Column("parts_max", Double),
+    Column("parts_cost", Double),
+    Column("parts_lower_bound", Double),
+    Column("soft_bounds", Json),
+    Column("search", Json),
     CheckConstraint(
         "first_slot > progress OR idle_slots = slot_count OR corrects",
         name="revisions_leave_history",

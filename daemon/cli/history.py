@@ -50,7 +50,9 @@ def _list_revisions(records: Records, line: str | None, limit: int, as_json: boo
     elif not revisions:
         note("Nothing has been published yet.")
     else:
-        headers = "line,revision,published,from slot,slots,idle,moved,level cost,bound,reason"
+        headers = (
+            "line,revision,published,from slot,slots,idle,moved,level cost,bound,parts rms,reason"
+        )
         rows = [
             (
                 each.line,
@@ -62,6 +64,7 @@ def _list_revisions(records: Records, line: str | None, limit: int, as_json: boo
                 each.moved_units,
                 each.level_cost,
                 each.lower_bound,
+                each.parts_rms,
                 each.reason,
             )
             for each in revisions

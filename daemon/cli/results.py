@@ -70,6 +70,12 @@ def print_outcome(
         ]
         print_table(("soft rule", "priority", "violations", "at slots"), rows)
         print()
+    for each in message.soft_bounds:
+        proof = f"lower bound {each.lower_bound:,}"
+        if each.lower_bound >= each.amount:
+            proof = "the least possible"
+        if each.amount:
+            print(f"Priority {each.priority} is missed by {each.amount:,}, {proof}.")
     for cause in message.idle_causes:
         print(printable(cause.explanation))
     if challenge:
@@ -83,7 +89,28 @@ def print_outcome(
         f"{counted(problem.unit_count, 'unit')} in {counted(len(message.slots), 'slot')}, "
         f"{_idle(quality)}. Every hard rule holds."
     )
-    print(f"Level cost {quality.level_cost:,.4f}, {_proof(quality)} ({quality.seconds:.1f} s).")
+    print_parts(quality.parts_rms, quality.parts_max)
+    aim, cost, bound = "Level cost", quality.level_cost, quality.lower_bound
+    if quality.parts_cost is not None:
+        aim, cost, bound = "Parts cost", quality.parts_cost, quality.parts_lower_bound or 0.0
+    proof = f"lower bound {bound:,.4f}, gap {1 - bound / cost if cost else 0:.1%}"
+    if quality.status == "optimal":
+        proof = "proven optimal"
+    print(f"{aim} {cost:,.4f}, {proof} ({quality.seconds:.1f} s).")
+
+
+def describe_search(message: "SequencePublished") -> list[str]:
+    lines = []
+    for each in message.search:
+        figures = [f"{name.replace('_', ' ')} {_figure(own)}" for name, own in each.figures.items()]
+        lines.append(f"{each.method}: {', '.join(figures) or 'ran'}")
+    return lines or ["No search ran: the first sequence was kept."]
+
+
+def _figure(figure: bool | int | float) -> str:
+    if isinstance(figure, bool):
+        return "yes" if figure else "no"
+    return f"{figure:,}" if isinstance(figure, int) else f"{figure:,.2f}"
 
 
 def print_parts(rms: float | None, largest: float | None) -> None:
@@ -99,13 +126,6 @@ def _idle(quality: "Quality") -> str:
     if quality.idle_lower_bound == quality.idle_slots:
         return f"{quality.idle_slots:,} idle (no sequence has fewer)"
     return f"{quality.idle_slots:,} idle (every sequence has at least {quality.idle_lower_bound:,})"
-
-
-def _proof(quality: "Quality") -> str:
-    if quality.status == "optimal":
-        return "proven optimal"
-    gap = 1 - quality.lower_bound / quality.level_cost if quality.level_cost else 0
-    return f"lower bound {quality.lower_bound:,.4f}, gap {gap:.1%}"
 
 
 def describe_blocked(blocked: "HorizonBlocked") -> str:

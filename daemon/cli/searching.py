@@ -37,7 +37,7 @@ def search(
         seconds = max(seconds - overrun, min(seconds, _LEAST_SECONDS))
     best: Solution | None = None
     search_started = time.monotonic()
-    with _progress(None if work_limit else seconds) as show:
+    with _progress(problem, None if work_limit else seconds) as show:
 
         def keep(solution: "Solution") -> None:
             nonlocal best
@@ -77,7 +77,7 @@ def _warm_up(problem: "Problem") -> bool:
 
 
 @contextmanager
-def _progress(seconds: float | None) -> Iterator[Callable[["Solution"], None]]:
+def _progress(problem: "Problem", seconds: float | None) -> Iterator[Callable[["Solution"], None]]:
     if not sys.stderr.isatty():
         yield lambda _: None
         return
@@ -86,14 +86,17 @@ def _progress(seconds: float | None) -> Iterator[Callable[["Solution"], None]]:
     from rich.progress_bar import ProgressBar
     from rich.table import Table
 
+    from solver.part import parts_figures
+
     started, figures = time.monotonic(), "looking for a first sequence"
 
     def show(solution: "Solution") -> None:
         nonlocal figures
-        figures = (
-            f"level cost {solution.level_cost:,.1f}  bound {solution.lower_bound:,.1f}  "
-            f"idle slots {solution.idle_slots}"
-        )
+        aim = f"level cost {solution.level_cost:,.1f}  bound {solution.lower_bound:,.1f}"
+        if (bound := solution.parts_lower_bound) is not None:
+            parts = parts_figures(problem.parts_used, problem.units_in(solution.slots))
+            aim = f"parts cost {parts.cost:,.1f}  bound {bound:,.1f}"
+        figures = f"{aim}  idle slots {solution.idle_slots}"
 
     def draw() -> Table:
         spent = time.monotonic() - started

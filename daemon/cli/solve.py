@@ -61,6 +61,10 @@ def solve(
     challenge: Annotated[
         bool, typer.Option("--challenge", help="Use the ROADEF 2005 challenge's own objective.")
     ] = False,
+    verbose: Annotated[
+        bool,
+        typer.Option("--verbose", "-v", help="Say which methods ran, and what each did."),
+    ] = False,
     as_json: options.JsonOption = False,
     output: Annotated[
         Path | None,
@@ -83,7 +87,7 @@ def solve(
 ) -> None:
     """Sequence a file of orders, with no broker or database.
 
-    Prints the sequence, each rule's load, the level cost and its lower bound. Ctrl-C stops early
+    Prints the sequence, each rule's load, the cost and its lower bound. Ctrl-C stops early
     and keeps the best sequence. Exits with 1 if no sequence keeps the hard rules.
 
     \b
@@ -136,6 +140,8 @@ def solve(
         if not output:
             results.print_slots(slots)
         results.print_outcome(problem, solution, message, challenge)
+    for method in results.describe_search(message) if verbose else ():
+        note(method)
     if output:
         write_sequence(output, message)
         note(f"Wrote {output}")

@@ -55,6 +55,30 @@ class Quality(Part):
     idle_lower_bound: int
     """No sequence of these units has fewer idle slots."""
     seconds: float
+    parts_rms: float | None = _when_given()
+    """The root mean square of the distances between each part's use and an even pace."""
+    parts_max: float | None = _when_given()
+    """The largest of those distances."""
+    parts_cost: float | None = _when_given()
+    """Where parts are levelled: the sum of the distances' squares, by weight."""
+    parts_lower_bound: float | None = _when_given()
+    """No sequence of these units that is as long as this one has a lower parts cost."""
+
+
+class SoftBound(Part):
+    """How far the soft rules of one priority are missed together."""
+
+    priority: int
+    amount: int | float
+    lower_bound: int | float
+    """No sequence of these units that is as long as this one misses them by less."""
+
+
+class MethodRun(Part):
+    """A method of the search, and what it did. Names and figures may change between releases."""
+
+    method: str
+    figures: dict[str, bool | int | float]
 
 
 class SoftViolations(Part):
@@ -108,6 +132,10 @@ class SequencePublished(Event):
     """Units that left their relative order in a repair."""
     violations: list[SoftViolations] = []
     """One entry for each soft rule."""
+    soft_bounds: list[SoftBound] = []
+    """One entry for each soft priority, the highest first."""
+    search: list[MethodRun] = []
+    """The methods that ran. Empty if the revision took no search."""
     loads: list[Load] = []
     idle_causes: list[IdleCause] = []
 

@@ -8,11 +8,11 @@ from daemon.messages.outgoing import (
     HorizonBlocked,
     IdleCause,
     Load,
-    Quality,
     SequencePublished,
     Slot,
     SoftViolations,
 )
+from daemon.messages.quality import methods_of, quality_of, soft_bounds_of
 from solver import Conflict, Problem, Solution
 from solver.explain.idle import idle_causes
 from solver.explain.load import rule_loads
@@ -55,14 +55,17 @@ def sequence_published(
     **further: object,
 ) -> SequencePublished:
     """`further` sets any other field, such as `published_at` or `moved_units`."""
+    missed = _soft_violations(problem, solution.slots)
     fields = {
         "line": line,
         "revision": revision,
         "reason": reason,
         "first_slot": slots[0].slot if slots else problem.first_slot,
         "slots": slots,
-        "quality": Quality.model_validate(solution, from_attributes=True),
-        "violations": _soft_violations(problem, solution.slots),
+        "quality": quality_of(problem, solution),
+        "violations": missed,
+        "soft_bounds": soft_bounds_of(solution, missed),
+        "search": methods_of(solution.search),
         "loads": loads_of(problem),
         "idle_causes": _idle_causes(problem, solution.slots),
     }

@@ -13,6 +13,7 @@ from daemon.planning.window import Placements, Window
 from daemon.timetable import next_start, start_times, with_times
 from solver import Problem, Solution
 from solver.live import assess
+from solver.statistics import Method
 from solver.verifier import level_cost
 from storage.outbox import Outgoing
 from storage.records import Line, Placement, Revision
@@ -40,6 +41,8 @@ class Proposal:
     """It follows what the line reported, and so may replace started slots."""
     started: Mapping[int, datetime] = field(default_factory=dict)
     """When those slots started."""
+    search: tuple[Method, ...] = ()
+    """The methods that found it, though it may be only a part of what they found."""
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,7 @@ class Draft:
     message: Outgoing
     quality: Solution
     config: LineConfig
+    problem: Problem
 
 
 def draft(line: Line, proposal: Proposal, now: datetime) -> list[Draft]:
@@ -104,26 +108,8 @@ def _firm_until(line: Line, window: Window, last_slot: int) -> int:
 def _draft_one(line: Line, number: int, proposal: Proposal, now: datetime) -> Draft:
     window, placements = proposal.window, proposal.placements
     problem, quality = proposal.solved or _assessed(proposal)
+    quality = replace(quality, search=proposal.search or quality.search)
     own_slots = range(window.first_slot, window.first_slot + len(placements))
-    revision = Revision(
-        line=line.name,
-        revision=number,
-        reason=proposal.reason,
-        published_at=now,
-        first_slot=window.first_slot,
-        slot_count=len(placements),
-        status=quality.status,
-        level_cost=float(quality.level_cost),
-        lower_bound=float(quality.lower_bound),
-        idle_slots=quality.idle_slots,
-        idle_lower_bound=int(quality.idle_lower_bound),
-        seconds=float(quality.seconds),
-        moved_units=sum(slot in own_slots for slot in proposal.moved),
-        progress=line.progress,
-        frozen=window.units.config.frozen,
-        rules=rules_to_json(window.rules),
-        corrects=proposal.corrects,
-    )
     slots = [
         slot_of(slot, order_of(placed.order_id, placed.details), placed.unit)
         if placed
@@ -141,8 +127,23 @@ def _draft_one(line: Line, number: int, proposal: Proposal, now: datetime) -> Dr
         reason=proposal.reason,
         published_at=now,
         first_slot=window.first_slot,
-        moved_units=revision.moved_units,
+        moved_units=sum(slot in own_slots for slot in proposal.moved),
         firm_until=_firm_until(line, window, own_slots.stop - 1),
     )
+    revision = Revision(
+        line=line.name,
+        revision=number,
+        reason=proposal.reason,
+        published_at=now,
+        first_slot=window.first_slot,
+        slot_count=len(placements),
+        **message.quality.model_dump(),
+        moved_units=message.moved_units,
+        progress=line.progress,
+        frozen=window.units.config.frozen,
+        rules=rules_to_json(window.rules),
+        corrects=proposal.corrects,
+        **message.model_dump(include={"soft_bounds", "search"}),
+    )
     outgoing = Outgoing(line.name, message.type, message.id, message.to_bytes(), revision=number)
-    return Draft(revision, placements, outgoing, quality, config)
+    return Draft(revision, placements, outgoing, quality, config, problem)

@@ -7,7 +7,7 @@ from sqlalchemy import Connection
 
 from daemon.planning.rules import rules_in_force, with_allowance_for
 from daemon.planning.units import Units, unit_of
-from solver import Demand, Problem, Unit
+from solver import Demand, Problem, Unit, pace
 from solver.rules.base import Rule, Violation
 from solver.rules.spread import Spread
 from storage import changes, opening, sequence
@@ -23,7 +23,7 @@ class Window:
     rules: tuple[Rule, ...]
     first_slot: int
     earlier: tuple[Unit | None, ...]
-    """The slots before `first_slot`, as far back as any rule looks."""
+    """The slots before `first_slot`, as far back as any rule looks, or the carry of parts."""
     placements: Placements
     """What is published from `first_slot` on."""
 
@@ -31,10 +31,11 @@ class Window:
         """The window that is left once its first slots are filled with these."""
         first_slot = self.first_slot + len(placements)
         earlier = (*self.earlier, *self._units_in(placements))
+        reach = _reach(self.units, self.rules, first_slot)
         return replace(
             self,
             first_slot=first_slot,
-            earlier=earlier[max(0, len(earlier) - _reach(self.rules, first_slot)) :],
+            earlier=earlier[max(0, len(earlier) - reach) :],
             placements=self.placements[len(placements) :],
         )
 
@@ -59,7 +60,15 @@ class Window:
         return replace(self, rules=rules)
 
     def problem(self, demands: Sequence[Demand]) -> Problem:
-        return Problem(demands, self.rules, self.earlier, self.first_slot)
+        config = self.units.config
+        return Problem(
+            demands,
+            self.rules,
+            self.earlier,
+            self.first_slot,
+            level=config.level,
+            parts=config.solver_parts,
+        )
 
     def as_problem(self, placements: Placements) -> tuple[Problem, list[int | None]]:
         """These placements as a problem and its slots, with one demand for each unit."""
@@ -103,7 +112,8 @@ def read_window(
 ) -> Window:
     capacities = changes.capacities_from(connection, line, first_slot)
     rules = rules_in_force(units.config, capacities, first_slot)
-    oldest, opened = first_slot - _reach(rules, first_slot), opening.first_slot(connection, line)
+    oldest = first_slot - _reach(units, rules, first_slot)
+    opened = opening.first_slot(connection, line)
     reach = first_slot - max(oldest, opened)
     slots = sequence.stretch(connection, line, first_slot - reach, max(last_slot, first_slot - 1))
     earlier = tuple(units.of(placed) if placed else None for placed in slots[:reach])
@@ -120,5 +130,6 @@ def without_idle_end(placements: Placements) -> Placements:
     return placements[:length]
 
 
-def _reach(rules: Sequence[Rule], first_slot: int) -> int:
-    return max((rule.reach_back(first_slot) for rule in rules), default=0)
+def _reach(units: Units, rules: Sequence[Rule], first_slot: int) -> int:
+    of_parts = pace.REACH if units.config.level == "parts" else 0
+    return max([of_parts, *(rule.reach_back(first_slot) for rule in rules)])

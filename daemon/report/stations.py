@@ -100,5 +100,6 @@ def _settings(rule: Rule) -> str:
         f"{field.name.replace('_', ' ')} {value}"
         for field in sorted(fields(rule), key=lambda field: field.name in Rule.__annotations__)
         if field.name not in ("name", "priority")
+        and (field.name, getattr(rule, field.name)) != ("weight", 1)
         and type(value := getattr(rule, field.name)) in (int, str)
     )

@@ -31,7 +31,7 @@ class Metrics:
         )
         self._gap = Gauge(
             "taktline_gap_ratio",
-            "The last horizon's level cost less its lower bound, as a share of the cost.",
+            "The last horizon's level or parts cost less its bound, as a share of the cost.",
             ["line"],
             registry=self.registry,
         )
@@ -53,8 +53,11 @@ class Metrics:
         self._revisions.labels(line).inc()
         if lane == "horizon" and (quality := outcome.quality):
             self._idle_slots.labels(line).inc(quality.idle_slots)
-            cost = quality.level_cost
-            self._gap.labels(line).set(max(0.0, 1 - quality.lower_bound / cost) if cost else 0.0)
+            revision = outcome.drafts[-1].revision
+            cost, bound = revision.level_cost, revision.lower_bound
+            if revision.parts_cost is not None:
+                cost, bound = revision.parts_cost, revision.parts_lower_bound or 0.0
+            self._gap.labels(line).set(max(0.0, 1 - bound / cost) if cost else 0.0)
 
     def _counter(self, name: str, meaning: str, *labels: str) -> Counter:
         return Counter(f"taktline_{name}", meaning, ["line", *labels], registry=self.registry)

@@ -8,7 +8,10 @@ from typing import ClassVar, Literal
 import structlog
 
 from daemon import planning
+from daemon.levelling import flaw_of_levelling
+from daemon.messages.quality import methods_of
 from daemon.planning import Job, Result
+from daemon.planning.drafting import Draft
 from daemon.service.shared import Shared, now
 from daemon.service.solver_process import SolverError, SolverProcess
 from daemon.service.worker import Worker
@@ -123,6 +126,8 @@ class Planner(Worker):
         outcome = planning.commit(shared.database, job, result, config, now(), failure)
         shared.changed(line)
         shared.metrics.record_run(line, self.lane, seconds, outcome, failed=failure is not None)
+        solution = result.solution if result else None
+        last = outcome.drafts[-1] if outcome.drafts else None
         log.info(
             "run.finished",
             line=line,
@@ -130,8 +135,18 @@ class Planner(Worker):
             outcome=outcome.state,
             revision=outcome.revision,
             seconds=round(seconds, 3),
+            soft_bounds=last.revision.soft_bounds if last else [],
+            search=[each.model_dump() for each in methods_of(solution.search if solution else ())],
         )
+        if last and self.lane == "horizon":
+            self._warn_of_levelling(line, last)
         return outcome.state in ("published", "stale")
+
+    def _warn_of_levelling(self, line: str, horizon: Draft) -> None:
+        warned = self._shared.warned_of_levelling
+        if line not in warned and (flaw := flaw_of_levelling(horizon.problem)):
+            warned.add(line)
+            log.warning("level.unsuited", line=line, cause=flaw)
 
     def _solve(self, job: Job) -> tuple[Result | None, str | None]:
         """The result, or the best one so far with what became of the solver."""

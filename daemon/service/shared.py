@@ -29,6 +29,7 @@ class Shared:
     horizons: Turns = field(default_factory=Turns)
     failures: dict[tuple[str, str], str] = field(default_factory=dict)
     """By line and lane, the kind of error with which the last try at planning ended."""
+    warned_of_levelling: set[str] = field(default_factory=set)
     outbox_filled: threading.Event = field(default_factory=threading.Event)
     copies_due: threading.Event = field(default_factory=threading.Event)
     ready: bool = False
