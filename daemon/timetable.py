@@ -63,6 +63,13 @@ def with_times(slots: Sequence[Slot], times: Mapping[int, datetime]) -> list[Slo
     ]
 
 
+def on_the_lines_clock(slots: Sequence[Slot], config: LineConfig) -> list[Slot]:
+    """For tables, which people read. JSON has UTC."""
+    zone = config.zone
+    times = {slot.slot: slot.starts_at.astimezone(zone) for slot in slots if slot.starts_at}
+    return with_times(slots, times)
+
+
 def stored_anchor(line: Line) -> Anchor | None:
     if line.anchor_slot is None or line.anchor_at is None:
         return None

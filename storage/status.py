@@ -28,6 +28,8 @@ class LineStatus:
     """Why the next horizon has no sequence."""
     failure: str | None
     """The error with which its daemon's last try at planning ended."""
+    late_orders: int = 0
+    """Counted by planning, which knows the line's calendar."""
     trouble: str | None = None
     """What keeps its messages from coming or going, as its daemon sees it."""
 

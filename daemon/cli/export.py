@@ -43,7 +43,9 @@ def export(
       taktline export --revision 7 --from-slot 401 > plan.csv
     """
     from daemon.files import write_sequence
+    from daemon.files.writing import format_of
     from daemon.history.snapshots import snapshot
+    from daemon.timetable import on_the_lines_clock
 
     options.check_range(from_slot, to_slot)
     if as_json and file_format not in (None, "json"):
@@ -53,6 +55,9 @@ def export(
             check_writable(output, spare=records.files)
         chosen = records.choose_revision(records.choose_line(line), revision, at)
         sequence = snapshot(records.database, chosen, from_slot or 1, to_slot)
+    if not as_json and format_of(output, file_format) != "json":
+        local = on_the_lines_clock(sequence.slots, records.line_config(chosen.line))
+        sequence = sequence.model_copy(update={"slots": local})
     write_sequence(output, sequence, "json" if as_json else file_format)
     if output:
         slots = counted(len(sequence.slots), "slot")

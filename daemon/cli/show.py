@@ -43,6 +43,7 @@ def show(
       taktline show --revision 7 --compare 5
     """
     from daemon.history.snapshots import snapshot, zones
+    from daemon.timetable import on_the_lines_clock
 
     options.check_range(from_slot, to_slot)
     if order is not None and any(
@@ -67,13 +68,15 @@ def show(
         published = records.local(chosen.published_at, line)
         print(printable(f"{line}, revision {chosen.revision} ({chosen.reason}), of {published}"))
         if shown.slots:
-            print_slots(shown.slots, started, frozen)
+            print_slots(on_the_lines_clock(shown.slots, records.line_config(line)), started, frozen)
         else:
-            print(f"Nothing is planned from slot {first} on.")
+            print(f"Nothing is planned from slot {shown.first_slot} on.")
 
 
 def _show_order(records: Records, order: str, line: str | None, as_json: bool) -> None:
     from daemon.history.snapshots import snapshot, zones
+    from daemon.planning.lateness import is_late
+    from daemon.timetable import on_the_lines_clock
 
     answers = []
     for status in records.find_order(order, line):
@@ -83,11 +86,19 @@ def _show_order(records: Records, order: str, line: str | None, as_json: bool) -
             around = snapshot(records.database, latest, status.first_slot, status.last_slot)
             slots = [slot for slot in around.slots if slot.order == status.order_id]
             started, frozen = zones(records.database, latest, now=True)
-        answers.append(asdict(status) | {"slots": [slot.model_dump() for slot in slots]})
+        config = records.line_config(status.line)
+        late = is_late(status, config)
+        dumped = [slot.model_dump() for slot in slots]
+        answers.append(asdict(status) | {"late": late, "slots": dumped})
         if not as_json:
             print(records.describe_order(status))
+            if status.expected_at:
+                unit = "It" if status.quantity == 1 else "Its last unit"
+                verb = "is expected to start" if status.planned_units else "started"
+                time = records.local(status.expected_at, status.line)
+                print(f"{unit} {verb} at {time}{', too late for its due time' if late else ''}.")
             if slots:
-                print_slots(slots, started, frozen)
+                print_slots(on_the_lines_clock(slots, config), started, frozen)
     if as_json:
         print_json(answers)
 

@@ -98,6 +98,8 @@ def solve(
     from daemon.config import load_config
     from daemon.files.writing import format_of, write_sequence
     from daemon.messages.publishing import horizon_blocked, sequence_published, slots_of
+    from daemon.timetable import on_the_lines_clock, start_times, with_times
+    from daemon.units import Anchor
     from solver import BlockedError, verify
 
     config = load_config(config_path, secrets=False)
@@ -132,13 +134,16 @@ def solve(
     if faults := verify(problem, solution):
         raise RunError(f"the verifier refused the solver's sequence: {faults[0]}")
 
-    slots = slots_of(orders, solution.slots)
+    line, numbers = inputs.workload.line, range(1, len(solution.slots) + 1)
+    # Counted from now, times would make every run of the same file differ.
+    times = start_times(line, Anchor(1, inputs.start), numbers) if start else {}
+    slots = with_times(slots_of(orders, solution.slots), times)
     message = sequence_published(problem, solution, slots, line=inputs.line_name)
     if as_json:
         write_sequence(None, message, "json")
     else:
         if not output:
-            results.print_slots(slots)
+            results.print_slots(on_the_lines_clock(slots, line))
         results.print_outcome(problem, solution, message, challenge)
     for method in results.describe_search(message) if verbose else ():
         note(method)

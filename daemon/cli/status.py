@@ -10,7 +10,7 @@ from daemon.text import printable
 app = typer.Typer()
 
 _COLUMNS = (
-    *("revision", "progress", "planned_to", "open_units"),
+    *("revision", "progress", "planned_to", "open_units", "late_orders"),
     *("queued_in", "outbox", "queued_out", "consumers"),
 )
 

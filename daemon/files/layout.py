@@ -68,7 +68,9 @@ def lay_out(table: Table, known: Headers, fields: dict[str, int], is_sequence: b
         if not key or key.startswith("unnamed:"):
             cause = f"column {column + 1} has no header and was left out"
             table.warnings.append(Fault(filled.place, cause))
-        elif column in layout.parts and not known.is_spoken_for(header):
+        elif (
+            column in layout.parts or ("slot" in fields and header == "starts_at")
+        ) and not known.is_spoken_for(header):
             continue
         elif not ("slot" in fields and key in _OF_A_SLOT):
             _place(table, column, known, layout)

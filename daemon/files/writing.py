@@ -76,6 +76,11 @@ def _rows(slots: Sequence[Slot]) -> list[list[Cell]]:
                 *map((slot.attributes or {}).get, attributes),
             ]
         )
+    # Last, so that a program which counts columns finds the others where they always were.
+    if any(slot.starts_at for slot in slots):
+        times = (slot.starts_at and slot.starts_at.isoformat() for slot in slots)
+        for row, time in zip(rows, ["starts_at", *times], strict=True):
+            row.append(time)
     return rows
 
 

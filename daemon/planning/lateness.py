@@ -1,10 +1,12 @@
 """Which orders will be late at the line's real pace, and when that is worth a repair."""
 
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
 from sqlalchemy import Connection
 
 from daemon.config import LineConfig
+from daemon.dates import as_due
 from daemon.planning.jobs import DUE
 from daemon.planning.units import Units, unit_of
 from daemon.timetable import next_start, start_of
@@ -12,13 +14,23 @@ from daemon.units import Anchor, due_slot
 from solver.rules.lateness import Lateness
 from storage import changes, due, lines, orders
 from storage.database import Database
+from storage.queries import OrderStatus
 from storage.records import Change, Line
+from storage.status import LineStatus, line_status
 
 # A bare date ends a microsecond before midnight, and is met by a cycle that ends at midnight.
 _MARGIN = timedelta(milliseconds=1)
 
 
-def count_late(connection: Connection, line: Line, config: LineConfig, now: datetime) -> int:
+def status_with_lateness(
+    database: Database, line: str, config: LineConfig, now: datetime
+) -> LineStatus:
+    with database.read() as connection:
+        late = _count_late(connection, lines.read(connection, line), config, now)
+    return replace(line_status(database, line), late_orders=late)
+
+
+def _count_late(connection: Connection, line: Line, config: LineConfig, now: datetime) -> int:
     """Orders with an unstarted unit that will end after their due time.
 
     An open order counts if even the slot right behind the plan is too late. A line without a cycle
@@ -30,6 +42,14 @@ def count_late(connection: Connection, line: Line, config: LineConfig, now: date
     anchor = next_start(line, config, now)
     waiting = due.count_open_before(connection, line.name, _end_of(line.next_slot, config, anchor))
     return waiting + len(_planned_late(connection, line, config, anchor))
+
+
+def is_late(status: OrderStatus, config: LineConfig) -> bool | None:
+    """None if the order has no due time or no expected one."""
+    if status.expected_at is None or status.due is None or config.cycle_seconds is None:
+        return None
+    due_time = config.due_time(as_due(status.due))
+    return due_slot(due_time, config, Anchor(1, status.expected_at)) == 0
 
 
 def watch_due_dates(database: Database, name: str, config: LineConfig, now: datetime) -> None:

@@ -43,6 +43,8 @@ def measure(plan: Plan) -> tuple[dict[str, Any], dict[str, Totals]]:
         "first": plan.first_slot,
         "started": plan.started,
         "frozen": plan.frozen,
+        "starts": {slot: f"{time:%a %Y-%m-%d %H:%M:%S}" for slot, time in plan.starts.items()},
+        "deviations": dict(plan.deviations),
         "variants": [{"name": name, "options": sorted(options)} for name, options in ranks],
         "units": [
             {

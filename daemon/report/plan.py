@@ -1,8 +1,8 @@
 """What a report shows, wherever it comes from."""
 
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import TYPE_CHECKING
 
@@ -79,6 +79,10 @@ class Plan:
     """What differs from revision `against`."""
     preview: "MessagePreviewed | None" = None
     """The reply to the dry run that is shown, if the plan is not a real one."""
+    starts: Mapping[int, datetime] = field(default_factory=dict)
+    """By slot, on the line's clock."""
+    deviations: Mapping[int, str] = field(default_factory=dict)
+    """What was planned for each slot in which the line took something else."""
     parts: Sequence[Part] | None = None
     """None stands for every option."""
 

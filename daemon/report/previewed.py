@@ -53,5 +53,13 @@ def plan_of_preview(database: Database, preview: MessagePreviewed, config: LineC
             for each in preview.changes
         ],
         preview=preview,
+        starts={
+            **plan.starts,
+            **{
+                slot.slot: slot.starts_at.astimezone(config.zone)
+                for slot in preview.slots[:MOST_SLOTS]
+                if slot.starts_at
+            },
+        },
         parts=config.solver_parts,
     )

@@ -7,12 +7,13 @@ from daemon.broker.connection import Link, QueueState
 from daemon.broker.errors import BrokerError
 from daemon.broker.topology import Topology
 from daemon.config import Config
+from daemon.planning.lateness import status_with_lateness
 from daemon.text import counted
 from migrations import open_database
 from storage import condition, queries
 from storage.database import Database
 from storage.errors import StorageError
-from storage.status import LineStatus, line_status
+from storage.status import LineStatus
 
 LONGEST_IN_OUTBOX = timedelta(seconds=60)
 # Time for a consumer to restart, or to come round if it polls.
@@ -56,7 +57,10 @@ def check_up(config: Config) -> Checkup:
         with open_database(config.database.url.get_secret_value()) as opened:
             database.problems += condition.obstacles(opened)
             database.warnings += filter(None, [condition.encoding_advice(opened)])
-            statuses = {line: line_status(opened, line) for line in config.lines}
+            statuses = {
+                line: status_with_lateness(opened, line, settings, datetime.now(UTC))
+                for line, settings in config.lines.items()
+            }
             for name, status in statuses.items():
                 queue = queues.get(topology.sequences(name))
                 untaken_since[name] = _untaken_since(opened, status, queue)
@@ -103,6 +107,7 @@ def _judge_state(line: Finding, status: LineStatus | None) -> None:
         "progress": status.progress,
         "planned_to": status.planned_end,
         "open_units": status.open_units,
+        "late_orders": status.late_orders,
         "oldest_open_at": status.oldest_open_at and status.oldest_open_at.isoformat(),
         "outbox": status.unsent,
         "rejected": status.rejected,

@@ -6,14 +6,15 @@ from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
 
 from daemon.logs import redact
+from daemon.planning.lateness import status_with_lateness
 from daemon.service.intake import Intake
 from daemon.service.relay import Relay
 from daemon.service.reloader import Reloader
-from daemon.service.shared import Shared
+from daemon.service.shared import Shared, now
 from daemon.service.worker import Worker
 from daemon.text import counted
 from storage.errors import DatabaseUnavailableError
-from storage.status import LineStatus, line_status
+from storage.status import LineStatus
 
 
 class Oversight(Collector):
@@ -53,7 +54,10 @@ class Oversight(Collector):
         if self.shared is None or not self.shared.in_touch:
             return []
         try:
-            return [line_status(self.shared.database, line) for line in self.shared.config.lines]
+            return [
+                status_with_lateness(self.shared.database, line, config, now())
+                for line, config in self.shared.config.lines.items()
+            ]
         except DatabaseUnavailableError:
             return []
 

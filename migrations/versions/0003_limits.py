@@ -4,6 +4,8 @@ import sqlalchemy as sa
 from alembic import op
 from sqlalchemy.dialects import postgresql
 
+from migrations.views import replace_view
+
 revision = "0003"
 down_revision = "0002"
 
@@ -49,8 +51,6 @@ FROM (
 
 
 def upgrade() -> None:
-    op.execute("DROP VIEW current_sequence")
-    op.execute("DROP VIEW order_status")
     for name in ("limits", "pins", "void"):
         op.add_column("orders", sa.Column(name, JSON))
     op.add_column(
@@ -85,5 +85,5 @@ def upgrade() -> None:
         sa.ForeignKeyConstraint(["line"], ["lines.name"], name="previews_to_lines"),
         sqlite_autoincrement=True,
     )
-    op.execute(f"CREATE VIEW current_sequence AS {CURRENT_SEQUENCE}")
-    op.execute(f"CREATE VIEW order_status AS {ORDER_STATUS}")
+    replace_view("current_sequence", CURRENT_SEQUENCE)
+    replace_view("order_status", ORDER_STATUS)

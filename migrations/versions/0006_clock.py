@@ -4,6 +4,8 @@ import sqlalchemy as sa
 from alembic import op
 from sqlalchemy.dialects import postgresql
 
+from migrations.views import replace_view
+
 revision = "0006"
 down_revision = "0005"
 
@@ -59,8 +61,6 @@ FROM (
 
 
 def upgrade() -> None:
-    op.execute("DROP VIEW current_sequence")
-    op.execute("DROP VIEW order_status")
     for column in (
         sa.Column("first_slot", sa.BigInteger(), nullable=False, server_default="1"),
         sa.Column("resets", sa.Integer(), nullable=False, server_default="0"),
@@ -95,8 +95,8 @@ def upgrade() -> None:
     status = ORDER_STATUS.format(
         first_start=_start_of("counted", "first_slot"), last_start=_start_of("counted", "last_slot")
     )
-    op.execute(f"CREATE VIEW current_sequence AS {sequence}")
-    op.execute(f"CREATE VIEW order_status AS {status}")
+    replace_view("current_sequence", sequence)
+    replace_view("order_status", status)
 
 
 def _start_of(row: str, column: str) -> str:

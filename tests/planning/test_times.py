@@ -5,8 +5,8 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from daemon.history.snapshots import snapshot
-from daemon.planning.lateness import count_late
-from storage import lines, queries
+from daemon.planning.lateness import status_with_lateness
+from storage import queries
 from tests.support.shop import plain
 
 MINUTE = timedelta(minutes=1)
@@ -26,8 +26,7 @@ def clock(shop):
 
 
 def late(shop):
-    with shop.database.read() as connection:
-        return count_late(connection, lines.read(connection, shop.line), shop.config, shop.now)
+    return status_with_lateness(shop.database, shop.line, shop.config, shop.now).late_orders
 
 
 def due_in(shop, minutes):

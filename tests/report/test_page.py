@@ -1,6 +1,7 @@
 import random
 import re
 from dataclasses import replace
+from datetime import UTC, datetime
 
 import pytest
 
@@ -186,3 +187,13 @@ def test_an_empty_plan_still_makes_a_page(open_report):
 def test_a_path_that_cannot_be_written_is_named(tmp_path):
     with pytest.raises(InputError, match=r"report\.html: cannot be written"):
         write_report(tmp_path / "absent" / "report.html", small_plan())
+
+
+def test_a_slot_shows_when_it_starts_and_what_was_planned_in_its_place(open_report):
+    starts = {2: datetime(2026, 12, 21, 6, 1, tzinfo=UTC)}
+    page = open_report(small_plan(starts=starts, deviations={2: "007, unit 2"}))
+    assert slots_with(page, f"{CELLS}.deviated") == [2]
+    page.locator(f"{CELLS}.deviated").hover()
+    tip = page.locator("#tip").inner_text()
+    assert "Mon 2026-12-21 06:01:00" in tip
+    assert "007, unit 2" in tip

@@ -180,3 +180,24 @@ def test_a_filled_database_of_each_release_opens_and_carries_on(
         shop.accept("orders.submit", flush=True, id="after the upgrade")
         assert states_after_planning(shop) == ["published", "published"]
         assert shop.statuses["open"] == shop.statuses["rush"] == "planned"
+        shop.configure(cycle_seconds=60)
+        shop.accept("line.progress", id="built", slot=2, built=[{"slot": 2, "order": "open"}])
+        shop.accept("line.progress", id="correct", slot=1, correct=True)
+        states_after_planning(shop)
+        (status,) = queries.find_order(shop.database, "open")
+        assert (status.first_slot, status.expected_at) == (2, shop.now + timedelta(minutes=1))
+
+
+def test_an_upgrade_keeps_the_grants_on_the_views_and_a_readers_own_views(tmp_path, postgres_url):
+    with closing(sqlite3.connect(tmp_path / "release.db")) as connection:
+        connection.executescript(RELEASES[0].read_text(encoding="utf-8"))
+    copy_unmigrated(tmp_path / "release.db", postgres_url)
+    with Database(postgres_url) as database, database.write() as connection:
+        for view in VIEWS:
+            connection.exec_driver_sql(f"GRANT SELECT ON {view} TO PUBLIC")
+            connection.exec_driver_sql(f"CREATE VIEW own_{view} AS SELECT * FROM {view}")
+    with open_database(postgres_url, upgrade=True) as database, database.read() as connection:
+        for view in VIEWS:
+            may_read = func.has_table_privilege("public", view, "SELECT")
+            assert connection.scalar(select(may_read))
+            assert connection.exec_driver_sql(f"SELECT * FROM own_{view}").all()

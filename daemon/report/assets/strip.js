@@ -35,7 +35,8 @@ function describeSlot(event, view, place, violations) {
     ["planned", view === "arrived" && `slot ${number(figures.first + figures.planned.indexOf(index))}`],
     ["change", unit.change?.words],
   ];
-  showTip(event, title.filter(Boolean).join(" · "), [...rows, ...(violations.get(slot) ?? [])]);
+  const ofSlot = view !== "planned" ? [] : [["starts", figures.starts[slot]], ["in place of", figures.deviations[slot]]];
+  showTip(event, title.filter(Boolean).join(" · "), [...ofSlot, ...rows, ...(violations.get(slot) ?? [])]);
 }
 
 function drawStrip() {
@@ -59,6 +60,7 @@ function drawStrip() {
     const drawn = index === null ? element("b", "cell idle") : cell(looks.get(valueOf(index)));
     const change = view === "planned" && figures.units[index]?.change;
     if (change) drawn.classList.add(change.kind);
+    if (view === "planned" && slot in figures.deviations) drawn.classList.add("deviated");
     for (const [, , priority] of violations.get(slot) ?? []) drawn.classList.add(priority ? "missed" : "broken");
     const holder = element("span", `slot ${view === "planned" ? zoneOf(slot) : ""}`, drawn);
     holder.dataset.slot = slot;
