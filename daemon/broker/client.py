@@ -41,13 +41,14 @@ class Client:
                 ) from None
             raise
 
-    def send(self, body: bytes, timeout: float = 30) -> dict[str, Any]:
-        """Publish the bytes, and return the `message.accepted` or `message.rejected` for them."""
+    def send(self, body: bytes, timeout: float = 30, unheeded: str = "") -> dict[str, Any]:
+        """Publish the bytes, and return the first answer that is not of the type `unheeded`."""
         label = uuid.uuid4().hex
         if self._publisher.publish([Letter(self._line, body, label, correlation_id=label)]):
             raise BrokerError(f"no queue took the message for line {self._line!r}")
+        passed_over = f"{self._line}.{unheeded}"
         return self._claim(
-            lambda arrival: arrival.correlation_id == label,
+            lambda arrival: arrival.correlation_id == label and arrival.routing_key != passed_over,
             timeout,
             f"no daemon answered within {timeout:g} s. The message waits in the broker "
             "and takes effect as soon as a daemon serves the line",

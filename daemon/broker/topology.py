@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from daemon.broker.connection import Link
 from daemon.broker.errors import ClashError, NotDeclaredError
+from daemon.messages.incoming import REQUEST
 from daemon.messages.outgoing import OUTGOING
 
 SEQUENCE = "sequence.published"
@@ -26,6 +27,10 @@ It is given a name for the step, and the line that depends on it, or "" if all d
 
 def _unguarded(_step: str, _line: str) -> AbstractContextManager[object]:
     return nullcontext()
+
+
+def _keys_of(line: str) -> tuple[str, str]:
+    return line, f"{line}.{REQUEST}"
 
 
 @dataclass(frozen=True)
@@ -100,12 +105,14 @@ class Topology:
             with guard(self.intake(line), line):
                 link.declare_queue(self.intake(line), intake)
             with guard(f"bind {self.intake(line)}", line):
-                link.bind(self.intake(line), self.inbound, line)
+                for key in _keys_of(line):
+                    link.bind(self.intake(line), self.inbound, key)
 
     def retire(self, link: Link, line: str) -> None:
         """Have further messages for a removed line rejected. Its queues keep what they hold."""
         with suppress(NotDeclaredError):
-            link.unbind(self.intake(line), self.inbound, line)
+            for key in _keys_of(line):
+                link.unbind(self.intake(line), self.inbound, key)
 
     def declare_outbound(self, link: Link) -> None:
         link.declare_exchange(self.outbound, "topic")

@@ -27,6 +27,7 @@ from daemon.messages import (
     OrdersHold,
     OrdersRelease,
     OrdersSubmit,
+    SequenceRequest,
 )
 from daemon.planning.jobs import AMEND, RUSH
 from daemon.planning.units import stored_order
@@ -58,6 +59,8 @@ def take_effect(ledger: Ledger, message: Incoming) -> list[Fault]:
             warnings = steering.waive(ledger, message)
         case LineReplan():
             warnings = steering.replan(ledger, message)
+        case SequenceRequest():
+            warnings = []
         case _:
             assert_never(message)
     return warnings[: limits.FAULTS]

@@ -27,6 +27,7 @@ class Ledger:
         self.line = self._stored = lines.lock(connection, line)
         self.taken_ids = orders.existing(connection, line, submitted_ids)
         """Those of `submitted_ids` that the line has by now."""
+        self.snapshot_bytes = 0
         self._connection = connection
         self._new_orders: list[Order] = []
 

@@ -15,14 +15,18 @@ from daemon.errors import Fault, InputError
 from daemon.intake.effects import take_effect
 from daemon.intake.encoding import storable_label, within_encoding
 from daemon.intake.ledger import Ledger
+from daemon.intake.snapshots import only_a_request, snapshot
 from daemon.messages import (
     MessageAccepted,
     MessageRejected,
     OrdersSubmit,
     Parsed,
     Refused,
+    SequenceRequest,
+    SequenceSnapshot,
     parse_message,
 )
+from daemon.messages.incoming import REQUEST
 from daemon.text import quote
 from daemon.validation import LINE_NAME
 from storage import messages, outbox, previews
@@ -42,6 +46,11 @@ class Delivery:
     correlation_id: str | None = None
     on_a_copy: bool = False
     """The database is a copy of the line, on which a dry run is to take its effect."""
+
+    @property
+    def line(self) -> str:
+        """As the routing key names it."""
+        return self.routing_key.removesuffix(f".{REQUEST}")
 
 
 @dataclass(frozen=True)
@@ -73,6 +82,12 @@ class _Judged:
     faults: Sequence[Fault] = ()
     queued: bool = False
     """A dry run. It leaves no record, so that its id is free for the real message."""
+    snapshot: SequenceSnapshot | None = None
+    """A request leaves no record either: each gets a fresh answer, and takes no sender's id."""
+
+    @property
+    def leaves_record(self) -> bool:
+        return not (self.repeated or self.queued or self.snapshot)
 
 
 def receive(
@@ -84,7 +99,7 @@ def receive(
     """One commit for each line. When this returns, every delivery may be acknowledged."""
     by_line: dict[str, dict[int, _Arrival]] = defaultdict(dict)
     for number, delivery in enumerate(deliveries):
-        line = delivery.routing_key if re.fullmatch(LINE_NAME, delivery.routing_key) else ""
+        line = delivery.line if re.fullmatch(LINE_NAME, delivery.line) else ""
         by_line[line][number] = _read(delivery, lines, database)
     receipts: dict[int, Receipt] = {}
     for line, arrivals in by_line.items():
@@ -101,7 +116,9 @@ def receive(
 
 
 def _read(delivery: Delivery, lines: Mapping[str, LineConfig], database: Database) -> _Arrival:
-    parsed = within_encoding(parse_message(delivery.body, delivery.routing_key, lines), database)
+    parsed = within_encoding(parse_message(delivery.body, delivery.line, lines), database)
+    if delivery.line != delivery.routing_key:
+        parsed = only_a_request(parsed)
     delivery = replace(delivery, correlation_id=storable_label(delivery.correlation_id, database))
     digest = hashlib.sha256(delivery.body).digest()
     if isinstance(parsed, Refused):
@@ -139,7 +156,7 @@ def _judge_all(
             judged.append(_Judged(arrival, rejected[arrival.body_digest], repeated=True))
         else:
             judged.append(_judge(line, ledger, arrival, id_taken=namesake is not None))
-            if judged[-1].verdict.accepted and arrival.message_id and not judged[-1].queued:
+            if judged[-1].verdict.accepted and arrival.message_id and judged[-1].leaves_record:
                 accepted[arrival.message_id] = judged[-1].verdict
     if ledger:
         ledger.write_out()
@@ -156,6 +173,7 @@ def _is_same(arrival: _Arrival, earlier: Verdict) -> bool:
 
 def _judge(line: str, ledger: Ledger | None, arrival: _Arrival, id_taken: bool) -> _Judged:
     reply: MessageAccepted | MessageRejected
+    answer = None
     try:
         if isinstance(arrival.parsed, Refused):
             raise InputError(*arrival.parsed.errors)
@@ -164,7 +182,9 @@ def _judge(line: str, ledger: Ledger | None, arrival: _Arrival, id_taken: bool) 
             cause = f"{quote(message.id)} is the id of an earlier message with other content"
             raise InputError(Fault("id", cause))
         assert ledger is not None, "a message parses only for a configured line"
-        if message.dry_run and not arrival.delivery.on_a_copy:
+        if isinstance(message, SequenceRequest):
+            answer = snapshot(ledger, message)
+        elif message.dry_run and not arrival.delivery.on_a_copy:
             return _queue_dry_run(ledger, arrival, message.id)
         faults = arrival.parsed.warnings + take_effect(ledger, message)
         reply = MessageAccepted(line=line, message=message.id, warnings=faults)
@@ -180,7 +200,7 @@ def _judge(line: str, ledger: Ledger | None, arrival: _Arrival, id_taken: bool) 
         reply_id=reply.id,
         reply=reply.to_bytes(),
     )
-    return _Judged(arrival, verdict, False, faults)
+    return _Judged(arrival, verdict, False, faults, snapshot=answer)
 
 
 def _queue_dry_run(ledger: Ledger, arrival: _Arrival, message_id: str) -> _Judged:
@@ -197,7 +217,7 @@ def _queue_dry_run(ledger: Ledger, arrival: _Arrival, message_id: str) -> _Judge
 
 def _record(connection: Connection, line: str, judged: Sequence[_Judged], now: datetime) -> None:
     judged = [each for each in judged if not each.queued]
-    new = [(each.verdict, each.arrival.delivery.body) for each in judged if not each.repeated]
+    new = [(each.verdict, each.arrival.delivery.body) for each in judged if each.leaves_record]
     messages.record(connection, line, new, now)
     replies = []
     for each in judged:
@@ -207,6 +227,9 @@ def _record(connection: Connection, line: str, judged: Sequence[_Judged], now: d
             replies.append(replace(reply, correlation_id=delivery.correlation_id))
         elif not (each.repeated and verdict.accepted and delivery.redelivered):
             replies.append(reply)
+        if plan := each.snapshot:
+            label = delivery.correlation_id
+            replies.append(outbox.Outgoing(line, plan.type, plan.id, plan.to_bytes(), label))
     outbox.add(connection, replies, now)
 
 

@@ -13,6 +13,7 @@ from daemon.messages.incoming import (
     OrdersHold,
     OrdersRelease,
     OrdersSubmit,
+    SequenceRequest,
 )
 from daemon.messages.order import Order
 from daemon.messages.outgoing import (
@@ -25,6 +26,7 @@ from daemon.messages.outgoing import (
     Outgoing,
     Quality,
     SequencePublished,
+    SequenceSnapshot,
     Slot,
     Snapshot,
 )
@@ -55,6 +57,8 @@ __all__ = [
     "Quality",
     "Refused",
     "SequencePublished",
+    "SequenceRequest",
+    "SequenceSnapshot",
     "Slot",
     "Snapshot",
     "parse_message",

@@ -20,6 +20,8 @@ from daemon.messages.progress import Built, EarlierUnit, Moment, is_built, is_mo
 from daemon.text import quote
 from daemon.validation import LINE_NAME, WHOLE, Name, SlotNumber, as_text
 
+REQUEST = "sequence.request"
+"""It alone is also taken under the routing key LINE.sequence.request."""
 _BATCH = Field(max_length=limits.ORDERS, fail_fast=True)
 _NOT_TOO_MANY = BeforeValidator(lambda entries: check_length(entries, limits.ORDERS))
 
@@ -188,6 +190,14 @@ class LineReplan(Envelope):
     type: Literal["line.replan"] = "line.replan"
 
 
+class SequenceRequest(Envelope):
+    """Ask for a `sequence.snapshot`. It changes nothing, and may be repeated under the same id."""
+
+    type: Literal["sequence.request"] = "sequence.request"
+    from_slot: SlotNumber | None = None
+    """Default: the first slot that has not started."""
+
+
 Incoming = (
     OrdersSubmit
     | OrdersAmend
@@ -199,6 +209,7 @@ Incoming = (
     | LineCapacity
     | LineWaive
     | LineReplan
+    | SequenceRequest
 )
 INCOMING: dict[str, type[Incoming]] = {
     model.model_fields["type"].default: model for model in get_args(Incoming)

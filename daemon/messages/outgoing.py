@@ -140,6 +140,23 @@ class SequencePublished(Event):
     idle_causes: list[IdleCause] = []
 
 
+class SequenceSnapshot(Event):
+    """The answer to a `sequence.request`: the line's slots from `first_slot` on, as they stand."""
+
+    type: Literal["sequence.snapshot"] = "sequence.snapshot"
+    message: str
+    """The id of the request."""
+    revision: int
+    """The line's latest, or 0 before its first."""
+    first_slot: int
+    slots: list[Slot]
+    more: bool
+    """The plan goes on beyond what fits into a message. Ask for the rest from the next slot."""
+    progress: int
+    """The last slot that has started."""
+    firm_until: int
+
+
 class Snapshot(Part):
     """A line's slots as they stood after a revision. It is exported, and never published."""
 
@@ -258,6 +275,7 @@ class Notice(Event):
 
 Outgoing = (
     SequencePublished
+    | SequenceSnapshot
     | MessageAccepted
     | MessageRejected
     | MessagePreviewed

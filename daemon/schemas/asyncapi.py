@@ -3,6 +3,7 @@
 from typing import Any
 
 from daemon.messages import INCOMING, OUTGOING
+from daemon.messages.incoming import REQUEST
 from daemon.schemas.json_schemas import Schema, message_schemas
 
 _VERSION = "1.0"
@@ -23,9 +24,14 @@ def asyncapi() -> Schema:
         }
     channels = {"in": _channel("{line}", "in", list(INCOMING), "The daemon's intake.")}
     operations = {"receive": _operation("receive", "in", list(INCOMING))}
+    asking = "The same intake, for a user who may only ask for snapshots."
+    channels["request"] = _channel(f"{{line}}.{REQUEST}", "in", [REQUEST], asking)
+    operations["receive_request"] = _operation("receive", "request", [REQUEST])
     for name in OUTGOING:
         queue = "taktline.sequences.{line}" if name == _SEQUENCE else "taktline.events"
         kept = f"A copy waits in the queue {queue}."
+        if name == "sequence.snapshot":
+            kept = "It reaches only the queues that consumers have bound for it."
         channels[_key(name)] = _channel(f"{{line}}.{name}", "out", [name], kept)
         operations[f"send_{_key(name)}"] = _operation("send", _key(name), [name])
     return {

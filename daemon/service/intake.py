@@ -144,7 +144,7 @@ class Intake(Worker):
                     size = 1
                     continue
                 log.exception("message.dead", queue=queue, size=len(part[0].body))
-                self._shared.metrics.messages.labels(self._label(part[0]), "dead").inc()
+                self._shared.metrics.messages.labels(self._label(_delivery(part[0])), "dead").inc()
                 del batch[:size]
                 if subscription:
                     subscription.dead_letter(part[0])
@@ -156,24 +156,20 @@ class Intake(Worker):
 
     def _commit(self, arrivals: list[Arrival]) -> None:
         shared = self._shared
-        deliveries = [
-            Delivery(
-                routing_key=each.routing_key,
-                body=each.body,
-                redelivered=each.redelivered,
-                correlation_id=each.correlation_id,
-            )
-            for each in arrivals
-        ]
+        deliveries = list(map(_delivery, arrivals))
         receipts = receive(shared.database, shared.config.lines, deliveries, now())
-        for arrival, receipt in zip(arrivals, receipts, strict=True):
+        for delivery, receipt in zip(deliveries, receipts, strict=True):
             outcome = "accepted" if receipt.accepted else "rejected"
             shared.metrics.messages.labels(
-                self._label(arrival), "repeated" if receipt.repeated else outcome
+                self._label(delivery), "repeated" if receipt.repeated else outcome
             ).inc()
-        for line in {self._label(arrival) for arrival in arrivals}:
+        for line in set(map(self._label, deliveries)):
             shared.changed(line)
 
-    def _label(self, arrival: Arrival) -> str:
+    def _label(self, delivery: Delivery) -> str:
         """Senders choose the routing key, so an unknown one must not become a metric's label."""
-        return arrival.routing_key if arrival.routing_key in self._shared.config.lines else ""
+        return delivery.line if delivery.line in self._shared.config.lines else ""
+
+
+def _delivery(arrival: Arrival) -> Delivery:
+    return Delivery(arrival.routing_key, arrival.body, arrival.redelivered, arrival.correlation_id)
