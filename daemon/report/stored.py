@@ -82,7 +82,7 @@ def plan_of_revision(
         slots=placed_in(shown, range(first_slot, last_slot + 1)),
         line_end=line_end,
         earlier=[
-            *(details and unit_of(details, config) for details in carried),
+            *(unit_of(details, config) if details else None for details in carried),
             *(placed.unit if placed else None for placed in before),
         ],
         rules=rules,
@@ -104,7 +104,7 @@ def _at_real_pace(shown: Sequence[queries.Slot], units: Units, started: int) -> 
     """The line may have stopped since these slots were published."""
     placements = units.at_real_pace(
         [
-            slot.details and Placement(slot.order_id or "", 1, slot.details, slot.due_slot)
+            Placement(slot.order_id or "", 1, slot.details, slot.due_slot) if slot.details else None
             for slot in shown
         ]
     )

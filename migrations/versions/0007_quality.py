@@ -4,6 +4,8 @@ import sqlalchemy as sa
 from alembic import op
 from sqlalchemy.dialects import postgresql
 
+from migrations.views import replace_view
+
 revision = "0007"
 down_revision = "0006"
 
@@ -22,9 +24,4 @@ def upgrade() -> None:
         op.add_column("revisions", sa.Column(name, sa.Double()))
     for name in ("soft_bounds", "search"):
         op.add_column("revisions", sa.Column(name, JSON))
-    if op.get_bind().dialect.name == "postgresql":
-        # Replacing keeps the view's grants, and the plant's own views over it.
-        op.execute(f"CREATE OR REPLACE VIEW sequence_revisions AS {SEQUENCE_REVISIONS}")
-    else:
-        op.execute("DROP VIEW sequence_revisions")
-        op.execute(f"CREATE VIEW sequence_revisions AS {SEQUENCE_REVISIONS}")
+    replace_view("sequence_revisions", SEQUENCE_REVISIONS)
