@@ -4,18 +4,20 @@ A word never decides alone: the column's cells have to fit, and the user is told
 """
 
 import re
+import unicodedata
 from functools import lru_cache
 
 from daemon import limits
 from daemon.text import bare_words
 
-_REMARK = re.compile(r"\s*(\([^()]*\)|\[[^\[\]]*\]|[*:]+)$")
+_REMARK = re.compile(r"\s*(\([^()]*\)|[\[【][^\[\]【】]*[\]】]|[*:]+)$")
 _CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
 
 
 def without_remark(header: str) -> str:
     """Without the unit or the mark that people add, as in "Quantity (pcs)" or "ID*"."""
-    return _REMARK.sub("", header[: limits.TEXT]).lstrip("#")
+    # Chinese and Japanese keyboards give full-width brackets.
+    return _REMARK.sub("", unicodedata.normalize("NFKC", header[: limits.TEXT])).lstrip("#")
 
 
 @lru_cache(maxsize=4096)

@@ -16,7 +16,7 @@ from tests.files.samples import warnings_of, workbook_of
         ("id,variant,Planned qty / 1,a,20 / 2,b,0 / 3,c,15", 35),
         ("id,variant,Planned qty / 1,a,20 / 2,b, / 3,c,15", 36),
         ("Werk;id;Gutmenge;Sollmenge;variant / 1000;1;0;4,000;a / 1000;2;1;1.100,000;b", 1104),
-        ("id\t计划数量\tvariant / 1\t20\ta / 2\t15\tb", 35),
+        ("id\t计划数量\uff08台\uff09\tvariant / 1\t20\ta / 2\t15\tb", 35),
         ('[{"id": 1, "targetQuantity": 20}, {"id": 2, "targetQuantity": 15.0}]', 35),
     ],
 )
