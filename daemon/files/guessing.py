@@ -65,11 +65,15 @@ def _is_options(table: Table, column: int, known: Headers) -> bool:
     cells = [cell for cell in table.filled(column) if not is_nothing(cell)]
     if are_ticks(cells) or (lists := _lists(cells[:_SAMPLE], known)) is None:
         return False
-    if named:
-        return True
     names = {fold(name) for each in lists for name in each}
     listed = any(len(each) > 1 for each in lists)
-    # A remark such as "sunroof, if in stock" is no list: most of a list's names come again.
+    if named:
+        # "Equipment" with one value a cell may be a trim level.
+        says_so = "option" in fold(table.headers[column])
+        return says_so or listed or not names.isdisjoint(known.options)
+    # A remark such as "sunroof, if in stock" is no list: a list's names are short and come again.
+    if any(name.count(" ") > 1 for name in names - known.options):
+        return False
     recurring = len(names - known.options) * 2 <= sum(map(len, lists)) - len(names & known.options)
     return listed and recurring and not names.isdisjoint(known.options)
 

@@ -25,6 +25,8 @@ class Layout:
     attributes: dict[str, int] = field(default_factory=dict)
     parts: dict[int, str] = field(default_factory=dict)
     """The columns that were joined into a further one, with the field that this gives."""
+    guessed: set[int] = field(default_factory=set)
+    """A guess about these columns changes the reading of no other."""
 
     @property
     def option_columns(self) -> set[int]:
@@ -51,7 +53,9 @@ def lay_out(table: Table, known: Headers, fields: dict[str, int], is_sequence: b
     layout = Layout(fields)
     _check_headers(table, known, layout)
     _read_demand(table, known, fields)
+    named = set(fields.values())
     guess_fields(table, known, fields, is_sequence)
+    layout.guessed = set(fields.values()) - named
     width = len(table.headers)
     if "options" in fields:
         layout.option_lists.append(fields["options"])
@@ -133,7 +137,7 @@ def _place(table: Table, column: int, known: Headers, layout: Layout) -> None:
     name, key = fold(header), squash(header)
     cells = [cell for cell in table.column(column) if not is_nothing(cell)]
     ticked = all(tick(cell) is not None for cell in cells)
-    listed = "options" in layout.fields
+    listed = "options" in layout.fields and layout.fields["options"] not in layout.guessed
     resembled = nearest(header, known.options, MISSPELT)
     if key in known.renamed:
         meant = known.renamed[key]

@@ -5,15 +5,14 @@ describes no product of its own, and its number is the sum of the orders above o
 """
 
 import re
-from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
-from itertools import accumulate
 from typing import Any
 
 from daemon import limits
 from daemon.errors import Fault
 from daemon.files import words
 from daemon.files.cells import NumberColumn, is_nothing
+from daemon.files.sums import find_sums
 from daemon.files.table import Row, Table, likewise
 from daemon.text import quote
 
@@ -26,27 +25,69 @@ def drop_totals(table: Table, fields: dict[str, int], decimal: str | None) -> No
     rows = [row for row in table.rows if "slot" not in fields or row.cells[fields["slot"]] is None]
     if table.keyed or not rows:
         return
-    named = [column for column, name in enumerate(table.headers) if words.QUANTITY.is_named(name)]
-    if "quantity" not in fields and len(named) == 1:
-        fields = fields | {"quantity": named[0]}
+    fields = _by_their_words(table, fields)
     ids = table.column(fields["id"])
     described = _described(table, fields)
     suspects = _suspects(ids, described)
     if "slot" in fields:
         unnumbered = {row.place for row in rows}
         suspects = [index for index in suspects if table.rows[index].place in unnumbered]
+    likely = _unlike_orders(table, fields, described, suspects)
     totals: set[int] = set()
-    for numbers in _summable(table, fields, suspects, decimal) if suspects else ():
-        totals |= _sums(numbers, suspects).keys()
+    for numbers in _summable(table, fields, likely, decimal) if likely else ():
+        spans = find_sums(numbers, likely)
+        # A row that equals just one neighbour must hold nothing else.
+        several = max(spans.values(), default=0) > 1
+        totals |= {index for index in spans if several or _is_bare(table.rows[index], fields["id"])}
     if "quantity" in fields and "slot" not in fields:
-        totals |= _labelled_sums(table, fields, suspects, totals, decimal)
-    headings = _headings(table, fields["id"], described, set(suspects) - totals)
+        totals |= _labelled_sums(table, fields, likely, totals, decimal)
+    unsummed = set(likely) - totals if "variant" in fields else set()
+    headings = _headings(table, fields["id"], described, unsummed)
     table.leave_out([table.rows[index] for index in sorted(totals)], "a total")
     table.leave_out([table.rows[index] for index in sorted(headings)], "a heading")
     gone = totals | headings
     odd = [table.rows[index] for index in suspects if index not in gone and described is not None]
     table.rows = [row for index, row in enumerate(table.rows) if index not in gone]
     _doubt(table, fields, [row for row in odd if row.cells[fields["id"]] is not None], decimal)
+
+
+def _by_their_words(table: Table, fields: dict[str, int]) -> dict[str, int]:
+    """The fields, with a quantity and a product under headers of the plant's own."""
+    found = {}
+    for name, meaning in (("quantity", words.QUANTITY), ("variant", words.PRODUCT)):
+        named = [column for column, header in enumerate(table.headers) if meaning.is_named(header)]
+        if len(named) == 1 and named[0] not in fields.values():
+            found[name] = named[0]
+    return found | fields
+
+
+def _is_bare(row: Row, id_column: int) -> bool:
+    """Whether it has no id, or nothing but a label and numbers."""
+    label = row.cells[id_column]
+    others = [cell for n, cell in enumerate(row.cells) if n != id_column and cell is not None]
+    return label is None or not (
+        str(label).isdecimal() or any(not _NUMBER.fullmatch(str(cell)) for cell in others)
+    )
+
+
+def _unlike_orders(
+    table: Table, fields: dict[str, int], described: list[bool] | None, suspects: list[int]
+) -> list[int]:
+    """The suspects that are left out if they hold a sum.
+
+    To name no product tells nothing where some orders name none either.
+    """
+    if described is None or not suspects:
+        return suspects
+    ids, own = table.column(fields["id"]), set(suspects)
+    telling = all(full or index in own for index, full in enumerate(described))
+    odd = set(_odd_ids(ids))
+    return [
+        index
+        for index, row in ((index, table.rows[index]) for index in suspects)
+        if (ids[index] is None or "options" not in fields or row.cells[fields["options"]] is None)
+        and (index in odd or (telling and ("variant" in fields or _is_bare(row, fields["id"]))))
+    ]
 
 
 def _described(table: Table, fields: dict[str, int]) -> list[bool] | None:
@@ -119,7 +160,11 @@ def _summable(
     table: Table, fields: dict[str, int], suspects: list[int], decimal: str | None
 ) -> list[list[int | None]]:
     """The numbers that a total may sum: the quantities, or else any, or the rows themselves."""
-    others = [column for column in range(len(table.headers)) if column not in fields.values()]
+    others = [
+        column
+        for column, header in enumerate(table.headers)
+        if column not in fields.values() and not words.NO_OPTION.is_named(header)
+    ]
     quantity = fields.get("quantity")
     columns = []
     for column in others if quantity is None else [quantity]:
@@ -155,40 +200,11 @@ def _labelled_sums(
         return set()
     cells = table.column(fields["quantity"])
     numbers = list(map(NumberColumn(cells, decimal).get, cells))
-    spans = _sums(numbers, sorted({*suspects, *worded, *repeating}))
+    spans = find_sums(numbers, sorted({*suspects, *worded, *repeating}))
     # One sum may be chance. A whole table that adds up group by group is not.
     if len(spans) > 1 and max(spans.values()) > 1 and spans.keys() >= totals | repeating:
         return set(spans)
-    return worded & _sums(numbers, sorted({*suspects, *worded})).keys() if worded else set()
-
-
-def _sums(numbers: list[int | None], suspects: list[int]) -> dict[int, int]:
-    """The suspects that sum the orders up to another one or to either end, and how many."""
-    spans = _spans(numbers, [index for index in suspects if numbers[index] is not None])
-    # A suspect that sums nothing may be an order, which the totals then include.
-    spans |= _spans(
-        numbers, [index for index in suspects if index in spans or index == suspects[-1]]
-    )
-    order_count = sum(bool(number) for index, number in enumerate(numbers) if index not in spans)
-    # To equal a single neighbour proves little, unless the whole table is grouped.
-    grouped = max(spans.values(), default=0) > 1 or sum(spans.values()) >= order_count
-    return spans if grouped else {}
-
-
-def _spans(numbers: list[int | None], suspects: list[int]) -> dict[int, int]:
-    """How many orders each suspect is the sum of."""
-    skipped = set(suspects)
-    own = [0 if index in skipped else max(number or 0, 0) for index, number in enumerate(numbers)]
-    sums, counts = [0, *accumulate(own)], [0, *accumulate(map(bool, own))]
-    edges = {sums[index] for index in (0, *suspects, len(numbers))}
-    spans = {}
-    for index in suspects:
-        here, number = sums[index], numbers[index] or 0
-        if number > 0 and here - number in edges:
-            spans[index] = counts[index] - counts[bisect_right(sums, here - number) - 1]
-        elif number > 0 and here + number in edges:
-            spans[index] = counts[bisect_left(sums, here + number)] - counts[index]
-    return spans
+    return worded & find_sums(numbers, sorted({*suspects, *worded})).keys() if worded else set()
 
 
 def _headings(

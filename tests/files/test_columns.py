@@ -116,6 +116,22 @@ def test_codes_are_parted_and_names_are_not(cells, option, first):
     assert options(workload)["A"] == first
 
 
+def test_a_guessed_list_leaves_other_columns_as_they_are():
+    workload = export("id,Option codes,hitch / A,sunroof,x / B,,", ROOF)
+    assert options(workload) == {"A": {"sunroof", "hitch"}, "B": set()}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "id;Equipment / A;base / B;comfort",
+        "id;Note / A;sunroof, if in stock / B;sunroof, if in stock",
+    ],
+)
+def test_a_trim_level_or_a_remark_is_no_list_of_options(text):
+    assert options(export(text, ROOF)) == {"A": set(), "B": set()}
+
+
 def test_any_sign_may_be_named_to_part_options():
     workload = export("id,options / A,sunroof:hitch", ROOF, "--option-separator :")
     assert options(workload) == {"A": {"sunroof", "hitch"}}

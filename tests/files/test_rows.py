@@ -52,6 +52,20 @@ def test_an_order_that_happens_to_be_the_sum_stays(last, doubted):
     assert ("is the sum of all the others" in warnings_of(workload)) == doubted
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "id;Customer;variant;Plant / alpha;Acme;;1000 / beta;Bo;van;1000",
+        "id;Line;Customer;hitch / alpha;2;Acme; / beta;1;Bo;x / gamma;1;Acme; / eps;1;Bo;x",
+        "id;variant;qty / SO-1;van;5 / 17;;2 / SO-3;;1 / SO-4;van;1",
+        "id;variant;qty;options / M1;van;1; / M2;van;1; / RUSH;;2;sunroof",
+        "id;due;hitch / RUSH;; / M1;2027-03-24;x / M2;2027-04-13;x",
+    ],
+)
+def test_sparse_orders_with_odd_ids_are_no_totals(text):
+    assert len(export(text).orders) == text.count(" / ")
+
+
 def test_a_last_model_that_may_be_the_total_is_pointed_out():
     workload = export("Model,Demand / Van,3 / Coupe,2 / Sedan,1 / Kokku,6")
     assert "'Kokku' is the sum of all the others" in warnings_of(workload)
