@@ -2,19 +2,31 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+RABBITMQ4 ?= $(VENV)/rabbitmq4
+CONDA ?= micromamba
 
 .DEFAULT_GOAL := help
 .NOTPARALLEL:
-.PHONY: help demo test kernels lint format wheel clean
+.PHONY: help demo test test-rabbitmq4 kernels lint format wheel clean
 
 help: ## List the targets
-	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "make %-7s %s\n", $$1, $$2 }' Makefile
+	@awk -F ':.*## ' '/^[a-z0-9-]+:.*## / { printf "make %-14s %s\n", $$1, $$2 }' Makefile
 
 demo: $(VENV)/.installed ## Run the whole path on a bundled example
 	@$(BIN)/taktline demo $(ARGS)
 
 test: lint kernels ## Lint, then run the tests; ARGS goes to pytest
 	$(BIN)/pytest --numprocesses=2 --dist=loadfile --no-loadscope-reorder $(ARGS)
+
+test-rabbitmq4: $(VENV)/.tools kernels $(RABBITMQ4)/bin/epmd ## Run the broker and fault tests on RabbitMQ 4
+	env -u TAKTLINE_TEST_BROKER_URL TAKTLINE_TEST_RABBITMQ=$(RABBITMQ4) \
+		$(BIN)/pytest tests/broker tests/faults tests/service -m 'long or not long' $(ARGS)
+
+$(RABBITMQ4)/bin/epmd:
+	@command -v $(CONDA) >/dev/null || \
+		{ echo "RabbitMQ 4 comes from conda-forge: install micromamba, or set CONDA=conda" >&2; exit 1; }
+	$(CONDA) create --yes --quiet --prefix $(abspath $(RABBITMQ4)) \
+		--override-channels --channel conda-forge 'rabbitmq-server>=4,<5'
 
 # Once and on two cores, since every solver process of the first tests would compile them all.
 kernels: $(VENV)/.installed

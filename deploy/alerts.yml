@@ -34,6 +34,37 @@ groups:
           summary: "Messages for line {{ $labels.line }} are not reaching the broker"
           description: "The oldest has waited {{ $value | humanizeDuration }}. Look for a broker alarm."
 
+      # Drop this one for a line that takes its plan from the database or from files.
+      - alert: TaktlineSequencesUnread
+        expr: taktline_sequences_consumers == 0
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: "Nobody reads the sequences of line {{ $labels.line }}"
+          description: "The line works from an old plan, or from none."
+
+      - alert: TaktlineSequencesShared
+        expr: taktline_sequences_consumers > 1
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $value }} consumers share the sequences of line {{ $labels.line }}"
+          description: "Each gets only some revisions. Give all but the line a queue of their own."
+
+      - alert: TaktlineCopiesRefused
+        expr: increase(taktline_copies_refused_total[15m]) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: "Somebody's queue refuses copies of the messages of line {{ $labels.line }}"
+          description: "It is full or hangs, and its consumer misses them. The line is not affected."
+
+      - alert: TaktlineReloadRefused
+        expr: taktline_config_refused == 1
+        labels: {severity: warning}
+        annotations:
+          summary: "Taktline on {{ $labels.instance }} has refused its changed configuration"
+          description: "The old settings are in force, and a restart may fail. See: systemctl status taktline"
+
       # With plan_ahead, orders wait on purpose: raise this above the longest normal wait.
       - alert: TaktlineOrdersWaiting
         expr: taktline_oldest_open_order_seconds > 900
@@ -50,11 +81,11 @@ groups:
           description: "Their orders are not planned. See: taktline rejected list"
 
       - alert: TaktlineMessagesDead
-        expr: increase(taktline_messages_total{outcome="dead"}[15m]) > 0
+        expr: taktline_dead_messages > 0
         labels: {severity: critical}
         annotations:
-          summary: "A message for line {{ $labels.line }} could not even be recorded"
-          description: "It is kept in the broker's dead queue."
+          summary: "The dead queue holds {{ $value }} messages"
+          description: "The daemon could not record them, or the broker gave up delivering them."
 
       - alert: TaktlineSolverFailing
         expr: increase(taktline_solver_failures_total[1h]) > 0

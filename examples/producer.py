@@ -10,6 +10,7 @@ import sys
 import uuid
 
 import pika
+from pika.exceptions import ChannelClosedByBroker
 
 ORDERS = [
     {"id": "E-001", "variant": "cargo", "quantity": 6},
@@ -18,22 +19,39 @@ ORDERS = [
 ]
 
 
-def submit(channel, prefix, message):
-    """Publish one message, and return the `message.accepted` or `message.rejected` for it."""
+def listen_for_replies(connection, prefix, line, on_reply):
+    """Return the channel on which they come."""
+    channel = connection.channel()
     # A queue of our own gets copies of the replies, and takes nothing from anybody else.
-    # A user who may not declare queues reads them from the events queue instead.
     name = f"{prefix}.reply.{uuid.uuid4().hex}"
-    channel.queue_declare(name, exclusive=True)
-    channel.queue_bind(name, f"{prefix}.out", f"{message['line']}.message.*")
-    replies = queue.Queue()
-    channel.basic_consume(name, lambda *delivery: replies.put(delivery[-1]), auto_ack=True)
+    try:
+        channel.queue_declare(name, exclusive=True)
+        channel.queue_bind(name, f"{prefix}.out", f"{line}.message.*")
+    except ChannelClosedByBroker:
+        # This user may only read the events queue. What we leave unacknowledged goes back into it.
+        channel, name = connection.channel(), f"{prefix}.events"
+    channel.basic_qos(prefetch_count=65_535)
+    channel.basic_consume(name, on_reply)
+    return channel
 
-    properties = pika.BasicProperties(content_type="application/json", delivery_mode=2)
+
+def submit(connection, prefix, message):
+    """Publish one message, and return the `message.accepted` or `message.rejected` for it."""
+    replies = queue.Queue()
+    channel = listen_for_replies(
+        connection, prefix, message["line"], lambda *delivery: replies.put(delivery)
+    )
+    # The reply repeats it, which tells it from one to an earlier try.
+    label = uuid.uuid4().hex
+    properties = pika.BasicProperties(
+        content_type="application/json", delivery_mode=2, correlation_id=label
+    )
     channel.basic_publish(f"{prefix}.in", message["line"], json.dumps(message), properties)
     while True:
-        reply = json.loads(replies.get(timeout=60))
-        if reply["message"] == message["id"]:
-            return reply
+        _, method, answered, body = replies.get(timeout=60)
+        if answered.correlation_id == label:
+            channel.basic_ack(method.delivery_tag)
+            return json.loads(body)
 
 
 def main():
@@ -54,7 +72,7 @@ def main():
     }
     with pika.Connection(pika.URLParameters(arguments.url)) as connection:
         try:
-            reply = submit(connection.channel(), arguments.prefix, message)
+            reply = submit(connection, arguments.prefix, message)
         except queue.Empty:
             sys.exit("No reply yet. Is the daemon running? It is safe to send again.")
     print(json.dumps(reply, indent=2))

@@ -29,14 +29,14 @@ def main():
     sequence = Sequence(arguments.state)
     with pika.Connection(pika.URLParameters(arguments.url)) as connection:
         channel = connection.channel()
-        feed = Feed(channel, arguments.prefix, arguments.line)
+        feed = Feed(connection, arguments.prefix, arguments.line)
         while arguments.until is None or sequence.started < arguments.until:
             cycle_ends = time.monotonic() + arguments.cycle
             while (left := cycle_ends - time.monotonic()) > 0:
                 feed.update(sequence, left)
             slot = next((slot for slot in sequence.slots if slot["slot"] > sequence.started), None)
-            if slot is None:
-                continue  # Nothing is planned, so the line stands still.
+            if slot is None or sequence.behind:
+                continue  # With no plan, or one that may be wrong, the line stands still.
             sequence.started = slot["slot"]
             sequence.save()
             print(f"slot {slot['slot']}: {json.dumps(slot['order'])}", flush=True)

@@ -49,7 +49,9 @@ def test_the_example_configuration_is_valid_with_and_without_its_suggestions(tmp
 def test_every_alert_reads_a_metric_that_the_daemon_offers():
     (group,) = yaml.safe_load((DEPLOY / "alerts.yml").read_text())["groups"]
     read = {name for rule in group["rules"] for name in re.findall(r"taktline_(\w+)", rule["expr"])}
-    source = (ROOT / "daemon" / "service" / "metrics.py").read_text()
+    source = "".join(
+        (ROOT / f"daemon/service/{name}.py").read_text() for name in ("metrics", "oversight")
+    )
     assert read
     assert [name for name in read if f'{name.removesuffix("_total")}"' not in source] == []
 

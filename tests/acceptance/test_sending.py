@@ -6,6 +6,7 @@ import pytest
 from daemon import limits
 from tests.support.cli import taktline
 from tests.support.service import Plant
+from tests.support.waiting import eventually
 
 
 def on(plant, line, *arguments):
@@ -32,6 +33,13 @@ def test_a_file_is_submitted_once_however_often_its_id_is_sent(plant, tmp_path):
     assert (
         plant.query("SELECT order_id FROM current_sequence WHERE line = 'orders'") == [("007",)] * 2
     )
+    assert run("snapshot").out.count("007") == 2
+    rest = run("snapshot", "--from-slot", "2", "--json").json
+    assert (rest["revision"], [slot["slot"] for slot in rest["slots"]]) == (1, [2])
+    assert not plant.events("sequence.snapshot")
+    assert [each["type"] for each in eventually(lambda: plant.revisions("orders"))] == [
+        "sequence.published"
+    ]
 
 
 def test_a_file_too_large_for_one_message_goes_in_several(plant, tmp_path, monkeypatch):

@@ -157,6 +157,21 @@ def test_a_message_keeps_its_place_until_its_deliveries_are_used_up_and_is_then_
     assert collect(subscribe(link, plant.names.dead), 1)[0].body == b"0"
 
 
+def test_a_reply_outlasts_any_number_of_requeues(plant, link):
+    """Only RabbitMQ 4 would drop it."""
+    Publisher(link, plant.names.relay).publish(letters("trim.message.accepted", 1))
+    channel, deliveries = link.channel(), []
+
+    def give_back(channel, method, _properties, body):
+        deliveries.append(body)
+        if len(deliveries) < 50:
+            channel.basic_reject(method.delivery_tag, requeue=True)
+
+    channel.basic_consume(plant.names.events, give_back)
+
+    eventually(lambda: len(deliveries) == 50)
+
+
 def test_the_broker_still_holds_a_dead_letter_that_no_queue_has_taken(build_plant, rabbit_node):
     plant = build_plant(broker_url=rabbit_node.url)
     names = plant.names

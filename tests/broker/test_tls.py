@@ -1,7 +1,12 @@
 """amqps:// against a node with a TLS listener, for a user with the documented permissions."""
 
+import json
 import re
+import shlex
+import shutil
 import subprocess
+import sys
+from contextlib import closing
 
 import pytest
 
@@ -18,6 +23,10 @@ from tests.support.waiting import eventually
 from tests.support.wire import Wire
 
 PASSWORD = "c0rrect-h0rse"
+AS_FOR_THE_FIRST_RELEASE = [
+    ["set_permissions", "old-producer", "^$", r"^taktline\.in$", r"^taktline\.events$"],
+    ["set_permissions", "old-line", "^$", r"^taktline\.in$", r"^taktline\.sequences\.trim-1$"],
+]
 
 
 def issue(folder, name, *options):
@@ -36,16 +45,22 @@ def keys(tmp_path_factory):
     with required():
         issue(folder, "ca", "-addext", "keyUsage=critical,keyCertSign")
         issue(folder, "stranger")
+        # The same authority, as a certificate without the key usage extension.
+        issue(folder, "careless", "-key", "ca.key", "-subj", "/CN=ca")
         issue(folder, "broker", *signed, "-addext", "subjectAltName=DNS:broker.example")
         issue(folder, "daemon", *signed)
     return folder
 
 
 def documented_permissions():
-    page = (ROOT / "docs" / "security.md").read_text()
-    granted = re.findall(r"set_permissions (\w+) \\\n +'(.*)' \\\n +'(.*)' \\\n +'(.*)'", page)
-    assert [user for user, *_ in granted] == ["daemon", "producer", "line"]
-    return granted
+    """The words of each `rabbitmqctl` command on the page."""
+    page = (ROOT / "docs" / "security.md").read_text().replace("\\\n", " ")
+    return [shlex.split(words) for words in re.findall(r"(?m)^rabbitmqctl (.*)", page)]
+
+
+def erlang(function, *arguments):
+    listed = ", ".join(f'<<"{each}">>'.replace("\\", "\\\\") for each in (*arguments, "test"))
+    return f"rabbit_auth_backend_internal:{function}({listed})"
 
 
 @pytest.fixture(scope="module")
@@ -62,13 +77,9 @@ ssl_options.fail_if_no_peer_cert = true
     with required(), RabbitNode(settings) as node:
         eventually(lambda: listens(port))
         # One call for all, since each takes a second.
-        calls = [
-            f'rabbit_auth_backend_internal:add_user(<<"{user}">>, <<"{PASSWORD}">>, <<"test">>),'
-            f'rabbit_auth_backend_internal:set_permissions(<<"{user}">>, <<"/">>, '
-            + "".join(f'<<"{pattern}">>, '.replace("\\", "\\\\") for pattern in patterns)
-            + '<<"test">>)'
-            for user, *patterns in documented_permissions()
-        ]
+        granted = documented_permissions() + AS_FOR_THE_FIRST_RELEASE
+        calls = [erlang("add_user", user, PASSWORD) for user in {words[1] for words in granted}]
+        calls += [erlang(function, user, "/", *rest) for function, user, *rest in granted]
         node.ctl("eval", ",".join(calls) + ".")
         node.tls_port = port
         yield node
@@ -81,28 +92,93 @@ def secured(node, keys, password=PASSWORD, **changes):
     return {"url": f"amqps://daemon:{password}@127.0.0.1:{node.tls_port}/%2F", "tls": tls}
 
 
-def test_the_whole_path_works_over_tls_with_the_least_permissions(node, keys, tmp_path, sqlite_url):
-    def wire(user):
-        return Wire(node.url.replace("guest:guest", f"{user}:{PASSWORD}"))
+def url_of(node, user):
+    return node.url.replace("guest:guest", f"{user}:{PASSWORD}")
 
-    with Plant(tmp_path, node.url, sqlite_url, "taktline", {"trim-1": {"horizon": 2}}) as plant:
-        plant.settings["broker"] = secured(node, keys)
+
+@pytest.fixture(scope="module")
+def plant(node, keys, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("plant")
+    shutil.copytree(keys, folder, dirs_exist_ok=True)
+    lines = {"trim-1": {"horizon": 20, "solve_seconds": 0.1}}
+    with Plant(folder, node.url, f"sqlite:///{folder}/taktline.db", "taktline", lines) as plant:
+        plant.settings["broker"] = secured(node, folder)
         plant.configure()
-        daemon = plant.start()
-        administrator, producer, line = plant.wire, wire("producer"), wire("line")
-        try:
-            plant.wire = producer
-            plant.event("message.accepted", message=plant.submit("trim-1", 2))
-            plant.wire = line
-            plant.check()
-        finally:
-            plant.wire = administrator
-            producer.close(), line.close()
+        plant.start()
+        yield plant
 
-        status = plant.command("status")
-        assert status.returncode == 0, status.stdout
-        assert not daemon.events("worker.troubled")
-        assert PASSWORD not in "".join(daemon.log) + status.stdout
+
+def test_the_examples_work_over_tls_with_the_least_permissions(node, plant, tmp_path):
+    def example(name, user, *arguments):
+        command = [sys.executable, ROOT / "examples" / f"{name}.py", url_of(node, user), "trim-1"]
+        return subprocess.run(
+            [*command, *arguments], cwd=tmp_path, capture_output=True, text=True, timeout=120
+        )
+
+    def follow(user, until, *arguments):
+        ended = example("consumer", user, f"--state={user}.json", f"--until={until}", *arguments)
+        return ended.returncode, ended.stderr
+
+    def held(user):
+        slots = json.loads((tmp_path / f"{user}.json").read_text())["slots"]
+        return [(slot["slot"], slot["order"]) for slot in slots]
+
+    def publish(revision):
+        plant.submit("trim-1", 2)
+        daemon.wait_for("sequence.sent", revision)
+
+    (daemon,) = plant.daemons
+    for user in ("producer", "old-producer"):
+        assert json.loads(example("producer", user).stdout)["type"] == "message.accepted"
+    assert follow("old-line", 1)[0] == 0
+    shutil.copy(tmp_path / "old-line.json", tmp_path / "line.json")
+
+    publish(2)
+    plant.wire.channel().queue_purge("taktline.sequences.trim-1")
+    publish(3)
+    code, complaint = follow("old-line", 3)
+    assert (code, "Revision 2 is missing" in complaint) == (1, True)
+    assert follow("line", 3) == (0, "")
+    assert follow("supplier", 3, "--queue=seats") == (0, "")
+    stored = plant.query("SELECT slot, order_id FROM current_sequence ORDER BY slot")
+    assert held("line") == held("supplier") == stored
+
+    publish(4)
+    eventually(lambda: plant.wire.count("seats") == (1, 0))
+    with closing(Wire(url_of(node, "supplier"))) as supplier:
+        channel = supplier.channel()
+        channel.basic_publish("taktline.in", "trim-1", b"{}")
+        eventually(lambda: channel.is_closed, what="the broker to refuse the line's own key")
+    assert example(
+        "simulated_line", "line", "--state=line.json", "--cycle=0.01", "--until=2"
+    ).stdout
+    eventually(lambda: plant.query("SELECT count(*) FROM current_sequence WHERE started") == [(2,)])
+    status = plant.command("status")
+    assert status.returncode == 0, status.stdout
+    assert not daemon.events("worker.troubled")
+    assert PASSWORD not in "".join(daemon.log) + status.stdout
+
+
+def test_a_certificate_that_is_renewed_before_its_key_is_waited_out(node, keys, plant):
+    (daemon,) = plant.daemons
+    folder = plant.config.parent
+    shutil.copy(keys / "broker.pem", folder / "daemon.pem")
+    node.ctl("close_all_user_connections", "daemon", "renewal")
+    eventually(lambda: "must be a matching pair" in str(daemon.events("worker.troubled")))
+    message = plant.submit("trim-1", 2)
+
+    shutil.copy(keys / "broker.key", folder / "daemon.key")
+
+    assert plant.event("message.accepted", message=message)
+
+
+def test_a_strict_check_says_how_to_mend_an_authority_without_key_usage(node, keys):
+    settings = secured(node, keys, ca_file="careless.pem")
+    with pytest.raises(BrokerError, match=r"key usage extension.*3\.13.*keyCertSign.*strict"):
+        probe(BrokerConfig(url=settings["url"], tls=settings["tls"] | {"strict": True}))
+    probe(BrokerConfig(url=settings["url"], tls=settings["tls"] | {"strict": False}))
+    settings = secured(node, keys)
+    probe(BrokerConfig(url=settings["url"], tls=settings["tls"] | {"strict": True}))
 
 
 @pytest.mark.parametrize(

@@ -82,3 +82,17 @@ def test_a_secret_that_cannot_be_used_is_refused_without_showing_it(load, tmp_pa
     with pytest.raises(InputError, match=cause) as refused:
         load(text)
     assert "hunter2" not in str(refused.value)
+
+
+def test_a_command_with_the_services_configuration_finds_its_credentials(
+    load, tmp_path, monkeypatch
+):
+    (store := tmp_path / "credentials").mkdir()
+    (store / "broker-password").write_text("hunter2")
+    monkeypatch.setattr("daemon.config.secrets.SERVICE_CREDENTIALS", store)
+    text = '[broker]\nurl = "amqp://erp@one,other:5673/plant"'
+    assert "hunter2" not in load(text).broker.url.get_secret_value()
+
+    monkeypatch.setattr("daemon.config.secrets.SERVICE_FOLDER", tmp_path)
+
+    assert load(text).broker.url.get_secret_value() == "amqp://erp:hunter2@one,other:5673/plant"
