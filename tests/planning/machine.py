@@ -204,7 +204,7 @@ class LiveLine(RuleBasedStateMachine):
         broken = {slot for slot in model.overloaded(shop.held) if slot > model.progress}
         assert broken <= {slot for event in shop.told("rule.broken") for slot in event["slots"]}
         assert all(slot <= model.progress + shop.config.frozen for slot in broken)
-        assert model.capacities or not broken
+        assert model.capacities or model.misled or not broken
 
     @invariant()
     def the_line_and_the_views_agree_and_no_unit_is_there_twice(self):

@@ -21,6 +21,10 @@ class Model:
     orders: dict = field(default_factory=dict)
     progress: int = 0
     capacities: list = field(default_factory=list)
+    earlier: list = field(default_factory=list)
+    """The units that were on the line when it was opened."""
+    misled: bool = False
+    """Whether the line has built something else than was planned."""
 
     def ratio(self, option, slot):
         for rule, at_most, of, first, last in reversed(self.capacities):
@@ -32,10 +36,11 @@ class Model:
         """The slots whose unit is one too many for some station."""
         found = set()
         for option in RATIOS:
-            uses = [option in slot.get("options", ()) for slot in slots]
-            for number, used in enumerate(uses, 1):
+            uses = [option in slot.get("options", ()) for slot in (*self.earlier, *slots)]
+            for number in range(1, len(slots) + 1):
                 at_most, of = self.ratio(option, number)
-                if used and sum(uses[max(0, number - of) : number]) > at_most:
+                end = number + len(self.earlier)
+                if uses[end - 1] and sum(uses[max(0, end - of) : end]) > at_most:
                     found.add(number)
         return found
 

@@ -10,10 +10,10 @@ import pytest
 from hypothesis import HealthCheck, settings
 from hypothesis.stateful import run_state_machine_as_test
 
-from tests.planning.machine import LiveLine
+from tests.planning.clock_steps import ClockSteps
 
 
-class AnyHistory(LiveLine):
+class AnyHistory(ClockSteps):
     """Each further group of steps is a subclass of `LiveLine`, and one of this class's bases."""
 
 
