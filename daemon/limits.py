@@ -14,6 +14,8 @@ TEXT = 200
 """Characters in an id, a name or a value."""
 OPTIONS = 200
 ATTRIBUTES = 100
+PREDECESSORS = 100
+"""Orders that one order follows."""
 PRIORITY = 1_000_000
 SLOT = 2**31 - 1
 

@@ -1,7 +1,7 @@
 """From orders to what the solver sees."""
 
-from dataclasses import dataclass
-from datetime import datetime, timedelta
+from dataclasses import dataclass, replace
+from datetime import UTC, date, datetime, timedelta
 from functools import lru_cache
 
 from daemon import limits
@@ -31,7 +31,25 @@ def to_unit(order: Order, line: LineConfig, anchor: Anchor | None = None) -> Uni
 
 
 def to_demand(order: Order, line: LineConfig, anchor: Anchor | None = None) -> Demand:
-    return Demand(to_unit(order, line, anchor), order.quantity)
+    unit = replace(to_unit(order, line, anchor), order=order.id)
+    if own := order.placement:
+        ready = (
+            first_slot_from(start_time(own.not_before, line), line, anchor)
+            if own.not_before and anchor
+            else None
+        )
+        earliest = max(own.earliest_slot or 0, ready or 0) or None
+        unit = replace(
+            unit, earliest_slot=earliest, latest_slot=own.latest_slot, after=frozenset(own.after)
+        )
+    return Demand(unit, order.quantity)
+
+
+def start_time(given: date | datetime, line: LineConfig) -> datetime:
+    """A bare date means its start, and a time without an offset is on the line's clock."""
+    if not isinstance(given, datetime):
+        given = datetime.combine(given, datetime.min.time())
+    return (given if given.tzinfo else given.replace(tzinfo=line.zone)).astimezone(UTC)
 
 
 def due_slot(due: datetime | None, line: LineConfig, anchor: Anchor | None) -> int | None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import Connection, bindparam, case, func, select
+from sqlalchemy import ColumnElement, Connection, Select, bindparam, case, func, select
 
 from storage import sequence
 from storage.bulk import chunks, insert_rows
@@ -33,17 +33,24 @@ _RECOUNT = (
     .values(open_units=case((orders.c.state == "active", orders.c.quantity - _PLACED), else_=0))
 )
 _RENUMBERED = _ORDER.where(_NAMED, orders.c.void.is_not(None), orders.c.state == "active")
-_AGES = select(
-    *(
-        select(orders.c.received_at)
-        .where(_QUEUED, orders.c.flushed == flushed)
-        .order_by(orders.c.received_at)
-        .limit(1)
-        .scalar_subquery()
-        for flushed in (True, False)
+_UNLIMITED = _QUEUED & orders.c.limits.is_(None) & orders.c.pins.is_(None)
+
+
+def _ages(queued: ColumnElement[bool]) -> Select[Any]:
+    return select(
+        *(
+            select(orders.c.received_at)
+            .where(queued, orders.c.flushed == flushed)
+            .order_by(orders.c.received_at)
+            .limit(1)
+            .scalar_subquery()
+            for flushed in (True, False)
+        )
     )
-)
-_FRONT = select(orders.c.open_units).where(_QUEUED).order_by(*_TURN).limit(bindparam("most"))
+
+
+_AGES = {True: _ages(_QUEUED), False: _ages(_UNLIMITED)}
+_FRONT = select(orders.c.open_units).where(_UNLIMITED).order_by(*_TURN).limit(bindparam("most"))
 _FRONT_UNITS = select(func.sum(_FRONT.subquery().c.open_units))
 
 
@@ -53,6 +60,14 @@ class Waiting:
 
     oldest: datetime
     flushed: bool
+
+
+@dataclass(frozen=True)
+class Limited:
+    """An open order that has limits or pins."""
+
+    order: Order
+    waiting: Waiting
 
 
 def _order(row: Any) -> Order:
@@ -127,14 +142,14 @@ def arrivals(connection: Connection, line: str, ids: Iterable[str]) -> dict[str,
     }
 
 
-def waiting(connection: Connection, line: str) -> Waiting | None:
-    flushed, others = connection.execute(_AGES, {"on_line": line}).one()
+def waiting(connection: Connection, line: str, limited_too: bool = True) -> Waiting | None:
+    flushed, others = connection.execute(_AGES[limited_too], {"on_line": line}).one()
     ages = [age for age in (flushed, others) if age is not None]
     return Waiting(min(ages), flushed is not None) if ages else None
 
 
 def count_open_units(connection: Connection, line: str, up_to: int) -> int:
-    """Counting stops early, so that asking costs the same under any backlog."""
+    """Of the orders without limits. Counting stops early, whatever the backlog."""
     return min(up_to, connection.scalar(_FRONT_UNITS, {"on_line": line, "most": up_to}) or 0)
 
 
@@ -143,8 +158,8 @@ def open_ids(connection: Connection, line: str) -> Sequence[str]:
 
 
 def next_in_turn(connection: Connection, line: str, units: int) -> list[Order]:
-    """The front of the queue, as far as it takes to reach this many open units."""
-    query = _ORDER.where(_QUEUED).order_by(*_TURN).limit(units)
+    """The first orders without limits, as many as it takes to reach this many open units."""
+    query = _ORDER.where(_UNLIMITED).order_by(*_TURN).limit(units)
     front: list[Order] = []
     with connection.execute(query, {"on_line": line}) as rows:
         for row in rows:
@@ -155,13 +170,13 @@ def next_in_turn(connection: Connection, line: str, units: int) -> list[Order]:
     return front
 
 
-def limited(connection: Connection, line: str) -> list[Order]:
-    """The open orders that have limits or pins, in their turn."""
+def limited(connection: Connection, line: str) -> list[Limited]:
+    """In their turn."""
     # Sorted here, or the database would walk the whole queue for the sake of its order.
-    query = _ORDER.add_columns(orders.c.arrival).where(_QUEUED, IS_LIMITED)
-    rows = connection.execute(query, {"on_line": line}).all()
+    query = _ORDER.add_columns(*orders.c["arrival", "received_at", "flushed"])
+    rows = connection.execute(query.where(_QUEUED, IS_LIMITED), {"on_line": line}).all()
     rows = sorted(rows, key=lambda row: (-row.priority, row.due_rank, row.arrival))
-    return list(map(_order, rows))
+    return [Limited(_order(row), Waiting(row.received_at, row.flushed)) for row in rows]
 
 
 def set_state(connection: Connection, line: str, ids: Sequence[str], state: OrderState) -> None:

@@ -103,6 +103,11 @@ class Placement:
     ready_slot: int | None = None
     """The first slot that starts no sooner than its order's `not_before`."""
     pin: int | None = None
+    missed: bool = field(default=False, compare=False)
+    """It was published past its latest slot, which therefore binds it no more."""
+
+    def is_late_in(self, slot: int) -> bool:
+        return slot > (self.details.limits.latest_slot or slot)
 
 
 @dataclass(frozen=True)

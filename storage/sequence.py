@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
@@ -40,8 +41,9 @@ def limited(connection: Connection, line: str, first: int) -> dict[int, Placemen
 
 
 def _placement(row: Any) -> Placement:
-    _, order_id, unit, *in_slots = row[: len(_OF_A_UNIT) + 1]
-    return Placement(order_id, unit, Details.from_row(row), *in_slots)
+    slot, order_id, unit, *in_slots = row[: len(_OF_A_UNIT) + 1]
+    placed = Placement(order_id, unit, Details.from_row(row), *in_slots)
+    return replace(placed, missed=True) if placed.is_late_in(slot) else placed
 
 
 def places(connection: Connection, line: str, ids: Iterable[str]) -> dict[str, dict[int, int]]:

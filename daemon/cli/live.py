@@ -1,61 +1,30 @@
-"""A command for each message that steers a running line."""
+"""A command for each message that steers a running line as a whole."""
 
-from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from daemon.cli.options import ConfigOption, JsonOption, LineOption
-from daemon.cli.sending import TIMEOUT, IdOption, Manner, TimeoutOption, WaitOption, send_messages
+from daemon.cli.sending import (
+    TIMEOUT,
+    DryRunOption,
+    IdOption,
+    Manner,
+    ReportOption,
+    TimeoutOption,
+    WaitOption,
+    send_one,
+)
 
 app = typer.Typer()
-
-_ON_ORDERS = {
-    "cancel": """Drop orders for good.
-
-    A frozen unit leaves an idle slot, and other gaps are closed by a repair. If a unit has
-    started, the whole message is rejected.""",
-    "hold": """Take orders out of the plan until they are released.
-
-    A frozen unit leaves an idle slot, and other gaps are closed by a repair. If a unit has
-    started, the whole message is rejected.""",
-    "release": """Put held orders back.
-
-    Units that had a slot go back by a repair, near their old place if that is still ahead. The
-    others wait for a horizon again.""",
-}
-
-
-def _send(config: Path | None, line: str | None, content: dict[str, Any], manner: Manner) -> None:
-    from daemon.config import load_config
-
-    settings = load_config(config)
-    send_messages(settings, settings.choose_line(line), [content], manner)
-
-
-def _add_command_on_orders(name: str, description: str) -> None:
-    @app.command(name, help=description)
-    def command(
-        orders: Annotated[list[str], typer.Argument(metavar="ORDER...", help="Order ids.")],
-        config: ConfigOption = None,
-        line: LineOption = None,
-        message_id: IdOption = None,
-        wait: WaitOption = False,
-        timeout: TimeoutOption = TIMEOUT,
-        as_json: JsonOption = False,
-    ) -> None:
-        content = {"type": f"orders.{name}", "orders": orders}
-        _send(config, line, content, Manner(message_id, wait, timeout, as_json))
-
-
-for _name, _description in _ON_ORDERS.items():
-    _add_command_on_orders(_name, _description)
 
 
 @app.command()
 def flush(
     config: ConfigOption = None,
     line: LineOption = None,
+    dry_run: DryRunOption = False,
+    report: ReportOption = None,
     message_id: IdOption = None,
     wait: WaitOption = False,
     timeout: TimeoutOption = TIMEOUT,
@@ -63,7 +32,7 @@ def flush(
 ) -> None:
     """Plan all open orders now, full horizon or not."""
     content = {"type": "orders.submit", "flush": True}
-    _send(config, line, content, Manner(message_id, wait, timeout, as_json))
+    send_one(config, line, content, Manner(message_id, wait, timeout, as_json, (), dry_run, report))
 
 
 @app.command()
@@ -81,7 +50,7 @@ def progress(
     number than before changes nothing.
     """
     content = {"type": "line.progress", "slot": slot}
-    _send(config, line, content, Manner(message_id, False, timeout, as_json))
+    send_one(config, line, content, Manner(message_id, False, timeout, as_json))
 
 
 @app.command()
@@ -93,6 +62,8 @@ def capacity(
     to_slot: Annotated[int, typer.Option(metavar="SLOT", help="The last slot affected.")],
     config: ConfigOption = None,
     line: LineOption = None,
+    dry_run: DryRunOption = False,
+    report: ReportOption = None,
     message_id: IdOption = None,
     wait: WaitOption = False,
     timeout: TimeoutOption = TIMEOUT,
@@ -114,7 +85,7 @@ def capacity(
         "from_slot": from_slot,
         "to_slot": to_slot,
     }
-    _send(config, line, content, Manner(message_id, wait, timeout, as_json))
+    send_one(config, line, content, Manner(message_id, wait, timeout, as_json, (), dry_run, report))
 
 
 @app.command()
@@ -124,6 +95,8 @@ def waive(
     to_slot: Annotated[int, typer.Option(metavar="SLOT", help="The last slot affected.")],
     config: ConfigOption = None,
     line: LineOption = None,
+    dry_run: DryRunOption = False,
+    report: ReportOption = None,
     message_id: IdOption = None,
     wait: WaitOption = False,
     timeout: TimeoutOption = TIMEOUT,
@@ -136,13 +109,15 @@ def waive(
       taktline waive "QV early" --from-slot 1 --to-slot 410
     """
     content = {"type": "line.waive", "rule": rule, "from_slot": from_slot, "to_slot": to_slot}
-    _send(config, line, content, Manner(message_id, wait, timeout, as_json))
+    send_one(config, line, content, Manner(message_id, wait, timeout, as_json, (), dry_run, report))
 
 
 @app.command()
 def replan(
     config: ConfigOption = None,
     line: LineOption = None,
+    dry_run: DryRunOption = False,
+    report: ReportOption = None,
     message_id: IdOption = None,
     wait: WaitOption = False,
     timeout: TimeoutOption = TIMEOUT,
@@ -152,4 +127,9 @@ def replan(
 
     Firm and tentative slots and the open orders are planned together, as one revision.
     """
-    _send(config, line, {"type": "line.replan"}, Manner(message_id, wait, timeout, as_json))
+    send_one(
+        config,
+        line,
+        {"type": "line.replan"},
+        Manner(message_id, wait, timeout, as_json, (), dry_run, report),
+    )

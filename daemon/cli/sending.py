@@ -3,13 +3,16 @@
 import json
 import uuid
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from daemon.cli.previewing import draw_preview, print_preview
 from daemon.cli.terminal import warn
 from daemon.errors import Fault, InputError, RunError
+from daemon.paths import check_writable
 from daemon.text import counted, printable
 
 if TYPE_CHECKING:
@@ -38,7 +41,20 @@ TimeoutOption = Annotated[
         help="How long to wait for the daemon's answer.",
     ),
 ]
+DryRunOption = Annotated[
+    bool, typer.Option("--dry-run", help="Change nothing, and show what would follow.")
+]
+ReportOption = Annotated[
+    Path | None,
+    typer.Option("--report", metavar="FILE", help="With --dry-run, draw that plan as HTML."),
+]
+UnstartedOption = Annotated[
+    bool,
+    typer.Option("--unstarted", help="If an order has started, apply this to its other units."),
+]
 TIMEOUT = 30
+# A dry run may solve a few horizons before it is answered.
+_SOLVES_OF_A_DRY_RUN = 4
 
 
 @dataclass(frozen=True)
@@ -51,6 +67,28 @@ class Manner:
     as_json: bool = False
     warned: Sequence[Fault] = ()
     """What the user has been told already, and the daemon may say again."""
+    dry_run: bool = False
+    report: Path | None = None
+    places: Mapping[str, str] = field(default_factory=dict)
+    """What the user knows entries of the message by, such as "row 7" for "pins[0]"."""
+
+    def __post_init__(self) -> None:
+        if self.report and not self.dry_run:
+            raise InputError("--report draws a dry run, so give --dry-run too")
+
+    def placed(self, fault: Fault) -> Fault:
+        return Fault(self.places.get(fault.place.partition(".")[0], fault.place), fault.cause)
+
+
+def send_one(
+    config: Path | None, line: str | None, content: Mapping[str, Any], manner: Manner
+) -> None:
+    from daemon.config import load_config
+
+    if manner.report:
+        check_writable(manner.report, spare=[config])
+    settings = load_config(config)
+    send_messages(settings, settings.choose_line(line), [content], manner)
 
 
 def send_messages(
@@ -62,14 +100,17 @@ def send_messages(
     from daemon.messages import INCOMING
     from daemon.validation import faults_of
 
+    if manner.dry_run and len(contents) > 1:
+        raise InputError(f"--dry-run tries one message, but these orders need {len(contents)}")
     stem = f"cli-{uuid.uuid4().hex[:12]}" if manner.message_id is None else manner.message_id
     bodies = []
     for number, content in enumerate(contents, 1):
         head = {"id": stem if number == 1 else f"{stem}-{number}", "line": line}
+        content = {**content, "dry_run": manner.dry_run}
         try:
             bodies.append(INCOMING[content["type"]].model_validate({**content, **head}).to_bytes())
         except ValidationError as error:
-            raise InputError(*faults_of(error)) from None
+            raise InputError(*map(manner.placed, faults_of(error))) from None
     send_bodies(config, line, bodies, manner, advice=f"Repeat the command with --id {stem}")
 
 
@@ -80,16 +121,21 @@ def send_bodies(
     from daemon.broker.client import Client
     from daemon.broker.errors import BrokerError
 
+    timeout: float = manner.timeout
+    if manner.dry_run:
+        timeout, advice = timeout + _SOLVES_OF_A_DRY_RUN * config.lines[line].solve_seconds, ""
     with Client(config.broker, line) as client:
         for done, body in enumerate(bodies):
             extent = f"{done} of {len(bodies)} messages took effect. " if len(bodies) > 1 else ""
             try:
-                reply = client.send(body, manner.timeout)
+                reply = client.send(body, timeout)
             except BrokerError as error:
                 hint = f"\n{extent}{advice} to send it again safely" if advice else ""
                 raise RunError(f"{error}{hint}") from None
             _show_reply(reply, manner, extent)
-        if manner.wait:
+            if manner.report:
+                draw_preview(reply, config, manner.report)
+        if manner.wait and not manner.dry_run:
             _show_revision(client, manner, config.lines[line].solve_seconds)
 
 
@@ -109,14 +155,17 @@ def _show_reply(reply: Mapping[str, Any], manner: Manner, extent: str) -> None:
     if manner.as_json:
         print(json.dumps(reply))
     if reply["type"] == "message.rejected":
-        faults = [Fault(fault["place"], fault["cause"]) for fault in reply["errors"]]
+        faults = [manner.placed(Fault(**fault)) for fault in reply["errors"]]
         summary = f"{extent}The daemon rejected {'the next' if extent else 'the message'}"
         raise InputError(f"{summary}, for {counted(len(faults), 'reason')}", *faults)
     if not manner.as_json:
-        print(printable(f"accepted: message {reply['message']} for line {reply['line']}"))
+        if reply["type"] == "message.previewed":
+            print_preview(reply)
+        else:
+            print(printable(f"accepted: message {reply['message']} for line {reply['line']}"))
         # The advice after the semicolon differs between a file and a message.
         known = {fault.cause.partition(";")[0] for fault in manner.warned}
-        faults = [Fault(**fault) for fault in reply["warnings"]]
+        faults = [manner.placed(Fault(**fault)) for fault in reply["warnings"]]
         warn(fault for fault in faults if fault.cause.partition(";")[0] not in known)
 
 

@@ -18,9 +18,21 @@ from daemon.cli.options import (
     SheetOption,
     WhereOption,
 )
-from daemon.cli.sending import TIMEOUT, IdOption, Manner, TimeoutOption, WaitOption, send_messages
+from daemon.cli.sending import (
+    TIMEOUT,
+    DryRunOption,
+    IdOption,
+    Manner,
+    ReportOption,
+    TimeoutOption,
+    UnstartedOption,
+    WaitOption,
+    send_messages,
+)
 from daemon.cli.terminal import warn
+from daemon.cli.understanding import print_understanding
 from daemon.errors import Fault, InputError
+from daemon.paths import check_writable
 from daemon.text import quote
 
 if TYPE_CHECKING:
@@ -53,6 +65,8 @@ def submit(
     where: WhereOption = None,
     most_urgent: MostUrgentOption = None,
     option_separator: OptionSeparatorOption = None,
+    dry_run: DryRunOption = False,
+    report: ReportOption = None,
     message_id: IdOption = None,
     wait: WaitOption = False,
     timeout: TimeoutOption = TIMEOUT,
@@ -84,8 +98,8 @@ def submit(
         for part in batches(workload.orders)
     ]
     contents[-1]["flush"] = flush or bool(tick(workload.envelope.get("flush")))
-    manner = Manner(message_id, wait, timeout, as_json, workload.warnings)
-    send_messages(settings, line, contents, manner)
+    manner = Manner(message_id, wait, timeout, as_json, workload.warnings, dry_run, report)
+    _send(settings, line, workload, contents, manner, spare=[path, config])
 
 
 @app.command()
@@ -93,6 +107,7 @@ def amend(
     path: OrdersArgument,
     config: ConfigOption = None,
     line: LineOption = None,
+    unstarted: UnstartedOption = False,
     date_order: DateOrderOption = None,
     encoding: EncodingOption = None,
     sheet: SheetOption = None,
@@ -101,6 +116,8 @@ def amend(
     where: WhereOption = None,
     most_urgent: MostUrgentOption = None,
     option_separator: OptionSeparatorOption = None,
+    dry_run: DryRunOption = False,
+    report: ReportOption = None,
     message_id: IdOption = None,
     wait: WaitOption = False,
     timeout: TimeoutOption = TIMEOUT,
@@ -119,9 +136,27 @@ def amend(
         date_order, encoding, sheet, columns, decimal, where, most_urgent, option_separator
     )
     line, workload = _read(path, settings, line, reading)
-    contents = [{"type": "orders.amend", "orders": part} for part in batches(workload.orders)]
-    manner = Manner(message_id, wait, timeout, as_json, workload.warnings)
-    send_messages(settings, line, contents, manner)
+    contents = [
+        {"type": "orders.amend", "orders": part, "unstarted": unstarted}
+        for part in batches(workload.orders)
+    ]
+    manner = Manner(message_id, wait, timeout, as_json, workload.warnings, dry_run, report)
+    _send(settings, line, workload, contents, manner, spare=[path, config])
+
+
+def _send(
+    config: "Config",
+    line: str,
+    workload: "Workload",
+    contents: list[dict[str, Any]],
+    manner: Manner,
+    spare: list[Path | None],
+) -> None:
+    if manner.report:
+        check_writable(manner.report, spare=spare)
+    if manner.dry_run and not manner.as_json:
+        print_understanding(workload)
+    send_messages(config, line, contents, manner)
 
 
 def _read(

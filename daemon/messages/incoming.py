@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Mapping
-from typing import Annotated, ClassVar, Literal, Self, get_args
+from typing import Annotated, Any, ClassVar, Literal, Self, get_args
 
 from pydantic import (
     BeforeValidator,
@@ -16,6 +16,7 @@ from daemon import limits
 from daemon.errors import Fault
 from daemon.messages.lenient import Lenient, Shape, check_length, is_flag
 from daemon.messages.order import Order
+from daemon.messages.placement import Pin, UnitNumber, are_unit_numbers
 from daemon.messages.progress import Built, EarlierUnit, Moment, is_built, is_moment
 from daemon.text import quote
 from daemon.validation import LINE_NAME, WHOLE, Name, SlotNumber, as_text
@@ -72,6 +73,23 @@ class _WithOrderIds(Envelope):
         return list(dict.fromkeys(ids))
 
 
+class _MayHaveStarted(Envelope):
+    ADDED: ClassVar[Mapping[str, Shape]] = {"unstarted": is_flag}
+
+    unstarted: bool = False
+    """If an order has started, apply to its other units in place of a rejection."""
+
+
+class _OfWholeOrders(_WithOrderIds):
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_units(cls, given: Any) -> Any:
+        """To ignore such a list would take far more out of the plan than the sender means."""
+        if isinstance(given, dict) and are_unit_numbers(given.get("units")):
+            raise ValueError(Fault("units", "only whole orders can be held or rushed"))
+        return given
+
+
 class OrdersSubmit(_WithOrders):
     """New orders. With no orders and `flush`, it only starts a run."""
 
@@ -89,20 +107,30 @@ class OrdersSubmit(_WithOrders):
         return self
 
 
-class OrdersAmend(_WithOrders):
+class OrdersAmend(_WithOrders, _MayHaveStarted):
     """Replace the details of orders."""
 
     type: Literal["orders.amend"] = "orders.amend"
     orders: Annotated[list[Order], Field(min_length=1), _BATCH, _NOT_TOO_MANY]
 
 
-class OrdersCancel(_WithOrderIds):
+class OrdersCancel(_WithOrderIds, _MayHaveStarted):
     """Drop orders for good."""
 
+    ADDED: ClassVar[Mapping[str, Shape]] = {"units": are_unit_numbers}
+
     type: Literal["orders.cancel"] = "orders.cancel"
+    units: Annotated[list[UnitNumber], Field(min_length=1), _BATCH, _NOT_TOO_MANY] | None = None
+    """Only these units of one order, by their numbers."""
+
+    @model_validator(mode="after")
+    def _check_one_order(self) -> Self:
+        if self.units and len(self.orders) > 1:
+            raise ValueError(Fault("units", f"are those of one order, not of {len(self.orders)}"))
+        return self
 
 
-class OrdersHold(_WithOrderIds):
+class OrdersHold(_OfWholeOrders, _MayHaveStarted):
     """Take orders out of the plan until they are released."""
 
     type: Literal["orders.hold"] = "orders.hold"
@@ -112,6 +140,39 @@ class OrdersRelease(_WithOrderIds):
     """Put held orders back."""
 
     type: Literal["orders.release"] = "orders.release"
+
+
+class OrdersRush(_OfWholeOrders):
+    """Build planned or open orders as soon as the frozen zone and the hard rules permit."""
+
+    type: Literal["orders.rush"] = "orders.rush"
+
+
+class OrdersPin(Envelope):
+    """Put units into slots, where they stay through repairs. Two pins make a swap."""
+
+    type: Literal["orders.pin"] = "orders.pin"
+    pins: Annotated[list[Pin], Field(min_length=1), _BATCH, _NOT_TOO_MANY]
+
+    @model_validator(mode="after")
+    def _check_no_repeats(self) -> Self:
+        first: dict[object, int] = {}
+        for number, pin in enumerate(self.pins):
+            for key, value in (("unit", (pin.order, pin.unit)), ("slot", pin.slot)):
+                if value and first.setdefault(value, number) != number:
+                    raise ValueError(Fault(f"pins[{number}].{key}", f"another pin has this {key}"))
+        return self
+
+
+class OrdersScrap(Envelope):
+    """A started unit is lost."""
+
+    type: Literal["orders.scrap"] = "orders.scrap"
+    order: Name
+    unit: UnitNumber | None = None
+    """It may be left out for an order of one unit."""
+    rebuild: bool = True
+    """Whether a replacement is open."""
 
 
 class LineProgress(Envelope):
@@ -204,6 +265,9 @@ Incoming = (
     | OrdersCancel
     | OrdersHold
     | OrdersRelease
+    | OrdersRush
+    | OrdersPin
+    | OrdersScrap
     | LineProgress
     | LineOpen
     | LineCapacity

@@ -1,8 +1,9 @@
 """An order, as a message or a file gives it."""
 
+from collections.abc import Mapping
 from datetime import date, datetime
 from functools import lru_cache
-from typing import Annotated, Any
+from typing import Annotated, Any, ClassVar
 
 from pydantic import (
     BeforeValidator,
@@ -13,13 +14,16 @@ from pydantic import (
 from daemon import limits
 from daemon.dates import as_due
 from daemon.errors import Fault
-from daemon.messages.lenient import Lenient, check_length
+from daemon.messages.lenient import Lenient, Shape, check_length
+from daemon.messages.placement import OrderPlacement, is_placement
 from daemon.text import fold, shorten, tidy
 from daemon.validation import WHOLE, Name, Text, as_name
 
 
 class Order(Lenient):
     """A request for equal units."""
+
+    ADDED: ClassVar[Mapping[str, Shape]] = {"placement": is_placement}
 
     id: Name
     """Unique on its line. It is text, so "007" stays "007"."""
@@ -34,6 +38,7 @@ class Order(Lenient):
     """ISO 8601. Without an offset it is on the line's clock; a bare date lasts to its end."""
     priority: Annotated[int, Field(ge=-limits.PRIORITY, le=limits.PRIORITY), WHOLE] = 0
     """Orders with a higher number are planned first."""
+    placement: OrderPlacement | None = None
 
     @field_validator("options", mode="before")
     @classmethod

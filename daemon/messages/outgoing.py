@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, get_args
 from pydantic import AfterValidator, AwareDatetime, BaseModel, ConfigDict, Field
 
 from daemon.errors import Fault
+from daemon.messages.placement import OrderPlacement
 
 
 def _when_given(default: Any = None) -> Any:
@@ -41,6 +42,8 @@ class Slot(Part):
     due: str | None = _when_given()
     """As the order gave it, in ISO 8601."""
     priority: int | None = _when_given()
+    placement: OrderPlacement | None = _when_given()
+    pinned: bool = _when_given(False)
     starts_at: AwareDatetime | None = _when_given()
     """When the slot is expected to start, on a line with a cycle time. An idle slot has it too."""
 

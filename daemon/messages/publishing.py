@@ -19,7 +19,9 @@ from solver.explain.load import rule_loads
 from solver.problem import Slots
 
 
-def slot_of(number: int, order: Order | None, unit: int | None = None) -> Slot:
+def slot_of(
+    number: int, order: Order | None, unit: int | None = None, pinned: bool = False
+) -> Slot:
     if order is None:
         return Slot(slot=number, order=None)
     return Slot(
@@ -31,6 +33,8 @@ def slot_of(number: int, order: Order | None, unit: int | None = None) -> Slot:
         attributes=order.attributes or None,
         due=order.due.isoformat() if order.due else None,
         priority=order.priority or None,
+        placement=order.placement,
+        pinned=pinned,
     )
 
 

@@ -111,7 +111,7 @@ def _draft_one(line: Line, number: int, proposal: Proposal, now: datetime) -> Dr
     quality = replace(quality, search=proposal.search or quality.search)
     own_slots = range(window.first_slot, window.first_slot + len(placements))
     slots = [
-        slot_of(slot, order_of(placed.order_id, placed.details), placed.unit)
+        slot_of(slot, order_of(placed.order_id, placed.details), placed.unit, placed.pin == slot)
         if placed
         else slot_of(slot, None)
         for slot, placed in zip(own_slots, placements, strict=True)

@@ -11,6 +11,7 @@ from sqlalchemy import Connection
 from daemon.config import LineConfig
 from daemon.messages import HorizonBlocked, Notice
 from daemon.planning.clock import retime
+from daemon.planning.deadlines import settle_misses
 from daemon.planning.drafting import Draft
 from daemon.planning.rules import rules_digest
 from solver import Solution
@@ -59,8 +60,11 @@ def publish(
     now: datetime,
 ) -> None:
     for draft in drafts:
+        first_slot = draft.revision.first_slot
+        placements, missed = settle_misses(connection, state.name, first_slot, draft.placements)
+        events = [*events, *missed]
         revision = replace(draft.revision, progress=state.progress)
-        sequence.revise(connection, revision, draft.placements)
+        sequence.revise(connection, revision, placements)
     if drafts:
         retime(connection, state.name, drafts[-1].config, now)
     told = [outbox.Outgoing(each.line, each.type, each.id, each.to_bytes()) for each in events]

@@ -1,19 +1,24 @@
 """Stored orders as messages and the solver see them."""
 
 from collections.abc import Container, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from datetime import date, datetime
 from functools import cache
-from typing import Self
+from typing import Any, Self
 
-from daemon import messages
+from daemon import limits, messages
 from daemon.config import LineConfig
+from daemon.messages.placement import OrderPlacement
+from daemon.planning.waiting import Lot
+from daemon.text import fold
 from daemon.timetable import next_start
-from daemon.units import Anchor, due_slot, to_unit
+from daemon.units import Anchor, due_slot, first_slot_from, start_time, to_unit
 from solver import Unit
-from storage.records import Details, Line, Order, Placement
+from storage.records import NO_LIMITS, Details, Limits, Line, Order, Placement
 
 _NEVER_DUE = 1e18
+NO_SLOT_YET = limits.SLOT
+"""The first slot of a unit that waits for a time, on a line whose slots have no times."""
 
 
 def stored_order(order: messages.Order, message_id: str, config: LineConfig) -> Order:
@@ -21,12 +26,28 @@ def stored_order(order: messages.Order, message_id: str, config: LineConfig) -> 
     due_time = config.due_time(order.due)
     return Order(
         order_id=order.id,
-        details=Details(order.variant, order.options, order.attributes, due),
+        details=Details(
+            order.variant, order.options, order.attributes, due, _limits(order.placement)
+        ),
         quantity=order.quantity,
         priority=order.priority,
         due_rank=due_time.timestamp() if due_time else _NEVER_DUE,
         message_id=message_id,
     )
+
+
+def _limits(given: OrderPlacement | None) -> Limits:
+    if given is None:
+        return NO_LIMITS
+    not_before = given.not_before.isoformat() if given.not_before else None
+    return Limits(not_before, given.earliest_slot, given.latest_slot, given.after)
+
+
+def placement_of(own: Limits) -> OrderPlacement | None:
+    if own == NO_LIMITS:
+        return None
+    fields: dict[str, Any] = asdict(own) | {"not_before": _moment(own.not_before)}
+    return OrderPlacement.model_construct(**fields)
 
 
 def order_of(order_id: str, details: Details) -> messages.Order:
@@ -37,6 +58,7 @@ def order_of(order_id: str, details: Details) -> messages.Order:
         options=details.options,
         attributes=dict(details.attributes),
         due=_due(details),
+        placement=placement_of(details.limits),
     )
 
 
@@ -46,22 +68,35 @@ def unit_of(details: Details, config: LineConfig, due_slot: int | None = None) -
 
 
 def _due(details: Details) -> date | datetime | None:
-    if details.due is None:
-        return None
-    return (datetime if "T" in details.due else date).fromisoformat(details.due)
+    return _moment(details.due)
+
+
+def _moment(stored: str | None) -> date | datetime | None:
+    return (datetime if "T" in stored else date).fromisoformat(stored) if stored else None
+
+
+@dataclass(frozen=True)
+class TimedUnit(Unit):
+    """A unit with a pin or a latest slot."""
+
+    untimed: Unit = field(kw_only=True, compare=False)
+    """What is left of it if that has to be given up."""
 
 
 @dataclass(frozen=True)
 class Units:
-    """Converts for one line at one moment. Equal details share one unit."""
+    """Converts for one line at one moment. The equal units of an order are made once."""
 
     config: LineConfig
     anchor: Anchor
+    now: datetime | None = None
+    lifted: frozenset[Unit] = frozenset()
+    """Units whose pin or latest slot no plan was found to keep."""
     _known: dict[tuple[object, ...], Unit] = field(default_factory=dict, compare=False)
 
     @classmethod
     def at(cls, config: LineConfig, line: Line, now: datetime) -> Self:
-        return cls(config, next_start(line, config, now))
+        return cls(config, next_start(line, config, now), now)
 
     def at_real_pace(self, placements: Sequence[Placement | None]) -> list[Placement | None]:
         """With due slots that follow the line, but for units under a hard lateness rule.
@@ -84,14 +119,57 @@ class Units:
 
     def place(self, order: Order, unit: int) -> Placement:
         due = due_slot(self.config.due_time(_due(order.details)), self.config, self.anchor)
-        return Placement(order.order_id, unit, order.details, due)
+        ready = self._ready_slot(order.details.limits)
+        return Placement(order.order_id, unit, order.details, due, ready, order.pins.get(unit))
+
+    def first_of(self, order: Order) -> Placement:
+        return self.place(order, next(order.unit_numbers()))
+
+    def _ready_slot(self, own: Limits) -> int | None:
+        if (given := _moment(own.not_before)) is None:
+            return None
+        time = start_time(given, self.config)
+        if time <= (self.now or self.anchor.time):
+            return None
+        return first_slot_from(time, self.config, self.anchor) or NO_SLOT_YET
 
     def of(self, placed: Placement) -> Unit:
         details = placed.details
-        key = (details.variant, details.options, placed.due_slot, *details.attributes.items())
-        if key not in self._known:
-            self._known[key] = unit_of(details, self.config, placed.due_slot)
-        return self._known[key]
+        key: tuple[object, ...] = (
+            placed.order_id,
+            placed.due_slot,
+            placed.ready_slot,
+            placed.pin,
+            placed.missed,
+        )
+        key += (details, *details.attributes.items())
+        if (unit := self._known.get(key)) is None:
+            unit = self._known[key] = self._convert(placed)
+        return unit.untimed if isinstance(unit, TimedUnit) and unit in self.lifted else unit
+
+    def _convert(self, placed: Placement) -> Unit:
+        details, own = placed.details, placed.details.limits
+        unit = Unit(
+            details.variant,
+            frozenset(map(fold, details.options)),
+            details.attributes,
+            placed.due_slot,
+            placed.order_id,
+            max(own.earliest_slot or 0, placed.ready_slot or 0) or None,
+            after=frozenset(own.after),
+        )
+        if placed.pin:
+            earliest, latest = max(placed.pin, unit.earliest_slot or 0), placed.pin
+        elif own.latest_slot and not placed.missed:
+            earliest, latest = unit.earliest_slot or 0, own.latest_slot
+        else:
+            return unit
+        timed = replace(unit, earliest_slot=earliest or None, latest_slot=latest)
+        return TimedUnit(**vars(timed), untimed=unit)
+
+    def lot(self, placed: Placement, count: int) -> Lot:
+        unit = self.of(placed)
+        return Lot(placed.order_id, count, unit.earliest_slot or 0, unit.after, unit.latest_slot)
 
 
 def brought_up_to_date(
@@ -102,9 +180,12 @@ def brought_up_to_date(
         return placed
     if order.state != "active" or not order.has_unit(placed.unit):
         return None
+    afresh = units.place(order, placed.unit)
     if order.details.due == placed.details.due:
-        return replace(placed, details=order.details)
-    return units.place(order, placed.unit)
+        afresh = replace(afresh, due_slot=placed.due_slot)
+    if order.details.limits == placed.details.limits and afresh.pin == placed.pin:
+        afresh = replace(afresh, ready_slot=placed.ready_slot, missed=placed.missed)
+    return afresh
 
 
 def free_numbers(order: Order, placed: Container[int]) -> Iterator[int]:

@@ -25,7 +25,9 @@ def test_one_started_unit_rejects_the_message(shop, kind):
     shop.lay(*plain("A", quantity=3), *plain("B"))
     shop.progress(1)
     named = plain("B", "A") if kind == "orders.amend" else ["B", "A"]
-    assert shop.reject(kind, orders=named).endswith("order 'A' was started in slot 1")
+    cause = shop.reject(kind, orders=named)
+    assert "order 'A' was started in slot 1" in cause
+    assert '"unstarted": true' in cause
     assert shop.statuses == {"A": "started", "B": "planned"}
 
 
