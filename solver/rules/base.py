@@ -91,6 +91,13 @@ class Rule(ABC):
         """H and N, if the rule is hard and says just "at most H of `units` in any N slots"."""
         return None
 
+    def ratio_in(self, stretch: Stretch) -> tuple[int, int] | None:
+        """H and N, if all that the rule says in the stretch is "at most H in any N slots".
+
+        A soft rule has to charge each unit the slots by which it comes too early for that.
+        """
+        return None
+
     def nearest_ratio(self) -> tuple[int, int] | None:
         """H and N of a plain ratio that is much like the rule, to lead a search."""
         return self.plain_ratio()

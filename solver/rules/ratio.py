@@ -69,6 +69,14 @@ class Ratio(Rule):
         plain = self.hard and not (self.ranged or self.at_least or self.changes)
         return (self.at_most, self.of) if plain and self.at_most else None
 
+    def ratio_in(self, stretch: Stretch) -> tuple[int, int] | None:
+        ends = self._window_ends(stretch)
+        edges = [edge for each in self.changes for edge in (each.from_slot, each.to_slot + 1)]
+        maxima = {self.maximum_at(slot) for slot in (stretch.first, *edges) if slot in ends}
+        is_cut = not self.hard and ends[-1] < stretch.last + self.reach_back(stretch.first)
+        is_plain = len(maxima) == 1 and not (self.at_least or self.whole_windows or is_cut)
+        return maxima.pop() if is_plain else None
+
     def nearest_ratio(self) -> tuple[int, int] | None:
         return (self.at_most, self.of) if self.at_most and not self.ranged else None
 

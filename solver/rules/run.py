@@ -46,6 +46,10 @@ class Run(Rule):
     def judges_whole_horizon(self) -> bool:
         return (self.at_least or 1) > 1
 
+    def ratio_in(self, stretch: Stretch) -> tuple[int, int] | None:
+        plain = self.hard and not (self.by or self.judges_whole_horizon)
+        return (self.at_most, self.at_most + 1) if plain and self.at_most else None
+
     def plain_ratio(self) -> tuple[int, int] | None:
         plain = self.hard and not (self.ranged or self.by or self.judges_whole_horizon)
         return (self.at_most, self.at_most + 1) if plain and self.at_most else None

@@ -29,6 +29,9 @@ class Spacing(Rule):
     def plain_ratio(self) -> tuple[int, int] | None:
         return self.nearest_ratio() if self.hard else None
 
+    def ratio_in(self, stretch: Stretch) -> tuple[int, int] | None:
+        return 1, self.at_least + 1
+
     def nearest_ratio(self) -> tuple[int, int] | None:
         return None if self.ranged else (1, self.at_least + 1)
 
