@@ -83,6 +83,7 @@ class StateCollector(Collector):
         yield up
         figures: list[tuple[str, str, Callable[[LineStatus], float]]] = [
             ("backlog_units", "Open units.", lambda line: line.open_units),
+            ("late_orders", "Orders that will be late.", lambda line: line.late_orders),
             (
                 "oldest_open_order_seconds",
                 "How long the oldest open order has waited.",

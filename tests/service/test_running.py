@@ -46,6 +46,7 @@ def test_metrics_and_status_tell_the_work_done_and_waiting(running):
 
     growth = {
         ("taktline_backlog_units", "trim"): 5,
+        ("taktline_late_orders", "trim"): 0,
         ("taktline_outbox_messages", "trim"): 0,
         ("taktline_idle_slots_total", "trim"): plant.revisions()[-1]["quality"]["idle_slots"],
         ("taktline_solve_seconds_count", "horizon", "trim"): 1,
