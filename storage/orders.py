@@ -222,6 +222,15 @@ def mark_rushed(connection: Connection, line: str, ids: Iterable[str]) -> None:
     _update(connection, line, ids, {"rushed": True})
 
 
+def rushed(connection: Connection, line: str, ids: Iterable[str]) -> set[str]:
+    query = _EXISTING.where(orders.c.rushed)
+    return {
+        order_id
+        for chunk in chunks(ids)
+        for order_id in connection.scalars(query, {"on_line": line, "ids": chunk})
+    }
+
+
 def count_deferral(connection: Connection, line: str, ids: Iterable[str]) -> None:
     _update(connection, line, ids, {"deferrals": orders.c.deferrals + 1})
 

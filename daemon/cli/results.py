@@ -23,12 +23,12 @@ def print_slots(slots: Sequence["Slot"], started: int = 0, frozen: int = 0) -> N
             "started" if slot.slot <= started else "frozen" if slot.slot <= frozen else "",
             slot.starts_at and f"{slot.starts_at:%Y-%m-%d %H:%M:%S}",
             *(slot.order or "(idle)", slot.unit, slot.variant),
-            *(", ".join(slot.options or ()), slot.due),
+            *(", ".join(slot.options or ()), slot.due, "pinned" * slot.pinned),
             *map((slot.attributes or {}).get, attributes),
         )
         for slot in slots
     ]
-    headers = ["slot", "zone", "starts at", "order", "unit", "variant", "options", "due"]
+    headers = ["slot", "zone", "starts at", "order", "unit", "variant", "options", "due", "pin"]
     _print_filled([*headers, *map(printable, attributes)], rows)
 
 

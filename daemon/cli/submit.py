@@ -1,7 +1,8 @@
 """`taktline submit` and `amend`: send a file of orders."""
 
+from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
@@ -18,6 +19,7 @@ from daemon.cli.options import (
     SheetOption,
     WhereOption,
 )
+from daemon.cli.order_files import send_file
 from daemon.cli.sending import (
     TIMEOUT,
     DryRunOption,
@@ -27,17 +29,8 @@ from daemon.cli.sending import (
     TimeoutOption,
     UnstartedOption,
     WaitOption,
-    send_messages,
 )
-from daemon.cli.terminal import warn
-from daemon.cli.understanding import print_understanding
-from daemon.errors import Fault, InputError
 from daemon.paths import check_writable
-from daemon.text import quote
-
-if TYPE_CHECKING:
-    from daemon.config import Config, FilesConfig
-    from daemon.files import Workload
 
 app = typer.Typer()
 
@@ -82,24 +75,22 @@ def submit(
     """
     from daemon.config import load_config
     from daemon.files.cells import tick
-    from daemon.messages.batches import batches
 
     settings = load_config(config)
     reading = settings.files.with_flags(
         date_order, encoding, sheet, columns, decimal, where, most_urgent, option_separator
     )
-    line, workload = _read(path, settings, line, reading)
-    contents: list[dict[str, Any]] = [
-        {
-            "type": "orders.submit",
-            "orders": part,
-            "rush": rush or bool(tick(workload.envelope.get("rush"))),
-        }
-        for part in batches(workload.orders)
-    ]
-    contents[-1]["flush"] = flush or bool(tick(workload.envelope.get("flush")))
-    manner = Manner(message_id, wait, timeout, as_json, workload.warnings, dry_run, report)
-    _send(settings, line, workload, contents, manner, spare=[path, config])
+
+    def contents(parts: list[Any], envelope: Mapping[str, Any]) -> list[dict[str, Any]]:
+        head = {"type": "orders.submit", "rush": rush or bool(tick(envelope.get("rush")))}
+        messages = [head | {"orders": part} for part in parts]
+        messages[-1]["flush"] = flush or bool(tick(envelope.get("flush")))
+        return messages
+
+    manner = Manner(message_id, wait, timeout, as_json, (), dry_run, report)
+    if report:
+        check_writable(report, spare=[path, config])
+    send_file(path, settings, line, reading, manner, contents)
 
 
 @app.command()
@@ -129,47 +120,20 @@ def amend(
     move, so a change to one is rejected if it would break a hard rule in its slot.
     """
     from daemon.config import load_config
-    from daemon.messages.batches import batches
 
     settings = load_config(config)
     reading = settings.files.with_flags(
         date_order, encoding, sheet, columns, decimal, where, most_urgent, option_separator
     )
-    line, workload = _read(path, settings, line, reading)
-    contents = [
-        {"type": "orders.amend", "orders": part, "unstarted": unstarted}
-        for part in batches(workload.orders)
-    ]
-    manner = Manner(message_id, wait, timeout, as_json, workload.warnings, dry_run, report)
-    _send(settings, line, workload, contents, manner, spare=[path, config])
-
-
-def _send(
-    config: "Config",
-    line: str,
-    workload: "Workload",
-    contents: list[dict[str, Any]],
-    manner: Manner,
-    spare: list[Path | None],
-) -> None:
-    if manner.report:
-        check_writable(manner.report, spare=spare)
-    if manner.dry_run and not manner.as_json:
-        print_understanding(workload)
-    send_messages(config, line, contents, manner)
-
-
-def _read(
-    path: Path, config: "Config", asked: str | None, reading: "FilesConfig"
-) -> tuple[str, "Workload"]:
-    """The line that is meant, and the file as read for it."""
-    from daemon.files import read_workload
-
-    line = config.choose_line(asked)
-    workload = read_workload(path, config.lines[line], reading)
-    named = workload.envelope.get("line", line)
-    if asked is None and str(named) != line:
-        cause = f"is meant for line {quote(named)}; give --line {line} to send it there instead"
-        raise InputError(Fault(str(path), cause))
-    warn(workload.warnings)
-    return line, workload
+    head = {"type": "orders.amend", "unstarted": unstarted}
+    manner = Manner(message_id, wait, timeout, as_json, (), dry_run, report)
+    if report:
+        check_writable(report, spare=[path, config])
+    send_file(
+        path,
+        settings,
+        line,
+        reading,
+        manner,
+        lambda parts, _: [head | {"orders": part} for part in parts],
+    )

@@ -46,7 +46,7 @@ def column_flag(name: str, *headers: str) -> str:
 
 def is_plain_attribute(name: str) -> bool:
     """Whether a column with this header cannot be taken for anything but an attribute."""
-    reserved = f"{', '.join(_USUAL.values())}, unit, revision".split(", ")
+    reserved = f"{', '.join(_USUAL.values())}, unit, revision, after, pinned".split(", ")
     meanings = (words.QUANTITY, words.OPTIONS, words.DUE, words.PRODUCT)
     if any(meaning.is_named(name) for meaning in meanings):
         return False

@@ -9,6 +9,7 @@ from daemon.files.cells import are_ticks, is_nothing, read_id, read_text, tick
 from daemon.files.guessing import guess_fields
 from daemon.files.headers import ATTRIBUTE_PREFIX, FIELDS, JOINABLE, MISSPELT, Headers, column_flag
 from daemon.files.nesting import inner_flag
+from daemon.files.placement import find_limits
 from daemon.files.table import Table
 from daemon.text import fold, quote, squash
 
@@ -53,6 +54,7 @@ def lay_out(table: Table, known: Headers, fields: dict[str, int], is_sequence: b
     layout = Layout(fields)
     _check_headers(table, known, layout)
     _read_demand(table, known, fields)
+    fields |= {name: n for name, n in find_limits(table, known).items() if n not in fields.values()}
     named = set(fields.values())
     guess_fields(table, known, fields, is_sequence)
     layout.guessed = set(fields.values()) - named
@@ -73,7 +75,7 @@ def lay_out(table: Table, known: Headers, fields: dict[str, int], is_sequence: b
             cause = f"column {column + 1} has no header and was left out"
             table.warnings.append(Fault(filled.place, cause))
         elif (
-            column in layout.parts or ("slot" in fields and header == "starts_at")
+            column in layout.parts or ("slot" in fields and header in ("starts_at", "pinned"))
         ) and not known.is_spoken_for(header):
             continue
         elif not ("slot" in fields and key in _OF_A_SLOT):

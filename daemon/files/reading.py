@@ -1,6 +1,7 @@
 """Tell the kinds of file apart by their content."""
 
 import re
+from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
 
@@ -15,6 +16,7 @@ from daemon.files.headers import Headers
 from daemon.files.orders import read_orders
 from daemon.files.records import is_json, read_records
 from daemon.files.roadef import read_roadef
+from daemon.files.table import Table
 from daemon.files.workload import Workload
 from daemon.paths import read_bytes
 from solver.rules.base import RuleError
@@ -38,17 +40,21 @@ def read_workload(
     *,
     challenge: bool = False,
     as_sequence: bool = False,
+    attributes: Collection[str] = (),
 ) -> Workload:
     """Read any kind of file. A CSPLib file or a ROADEF folder brings its own rules.
 
     `as_sequence` takes rows without slot numbers for slots, so that an id may come again.
+    The columns in `attributes` are read as such, whatever they look like.
     """
     try:
         if path.is_dir():
             return read_roadef(path, challenge)
         if challenge:
             raise InputError("is not a ROADEF 2005 folder, and --challenge needs one")
-        workload = read_content(read_bytes(path, limits.FILE_BYTES), line, settings, as_sequence)
+        workload = read_content(
+            read_bytes(path, limits.FILE_BYTES), line, settings, as_sequence, attributes
+        )
     except InputError as error:
         raise error.within(str(path)) from None
     except (RuleError, OSError) as error:
@@ -61,8 +67,18 @@ def read_content(
     line: LineConfig | None = None,
     settings: FilesConfig | None = None,
     as_sequence: bool = False,
+    attributes: Collection[str] = (),
 ) -> Workload:
     known = Headers(settings or FilesConfig(), line)
+    known.attributes = known.attributes.union(attributes)
+    table = read_table(content, known)
+    if isinstance(table, Workload):
+        return table
+    return read_orders(table, known, as_sequence=as_sequence, has_line=line is not None)
+
+
+def read_table(content: bytes, known: Headers) -> Table | Workload:
+    """A CSPLib file is no table, and is read whole."""
     for signature, cause in _OTHER_FORMATS.items():
         if content.startswith(signature):
             raise InputError(cause)
@@ -78,4 +94,4 @@ def read_content(
             return read_csplib(text)
         table = read_records(text, known) if is_json(text) else read_delimited(text, known)
         table.warnings[:0] = doubts
-    return read_orders(table, known, as_sequence=as_sequence, has_line=line is not None)
+    return table

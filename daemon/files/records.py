@@ -5,15 +5,20 @@ import re
 from contextlib import suppress
 from typing import Any
 
+from pydantic import ValidationError
+
 from daemon import limits
 from daemon.errors import Fault, InputError
 from daemon.files import words
 from daemon.files.envelopes import unwrap
 from daemon.files.headers import ATTRIBUTE_PREFIX, Headers
 from daemon.files.nesting import inner_values
+from daemon.files.placement import PREFIX
 from daemon.files.table import Row, Table, check_size
 from daemon.messages.jsontext import load_json
+from daemon.messages.placement import OrderPlacement, is_placement
 from daemon.text import quote, squash, tidy
+from daemon.validation import faults_of
 
 _ODATA = re.compile(r'^\s*\{\s*"d"\s*:|"@odata\.context"|"__metadata"')
 
@@ -117,6 +122,8 @@ def _flattened(place: str, record: Any, wanted: list[str]) -> dict[str, tuple[st
     for key, value in record.items():
         if squash(key[: limits.TEXT]) == "attributes" and isinstance(value, dict):
             pairs += [(ATTRIBUTE_PREFIX + name, part) for name, part in value.items()]
+        elif squash(key[: limits.TEXT]) == "placement" and is_placement(value):
+            pairs += _limits(place, value)
         elif isinstance(value, dict) and (key == "__metadata" or "__deferred" in value):
             continue  # OData's links
         elif inner := _wanted_values(key, value, wanted):
@@ -130,6 +137,14 @@ def _flattened(place: str, record: Any, wanted: list[str]) -> dict[str, tuple[st
             raise InputError(Fault(place, f"{quote(header)} is given twice"))
         cells[form] = tidy(header), (tidy(value) or None) if isinstance(value, str) else value
     return cells
+
+
+def _limits(place: str, given: Any) -> list[tuple[str, Any]]:
+    try:
+        placement = OrderPlacement.model_validate(given)
+    except ValidationError as error:
+        raise InputError(*faults_of(error, "placement")).within(place, ".") from None
+    return [(PREFIX + name, part) for name, part in placement.model_dump(mode="json").items()]
 
 
 def _wanted_values(key: str, value: Any, wanted: list[str]) -> list[tuple[str, Any]]:

@@ -14,6 +14,7 @@ from daemon.files.layout import Layout
 from daemon.files.lists import ListColumn
 from daemon.files.merging import Group
 from daemon.files.nesting import inner_flag
+from daemon.files.placement import LIMITS, PREFIX, limit_reader
 from daemon.files.table import Row, Table, likewise
 from daemon.messages import Order
 from daemon.text import counted, fold, quote, squash
@@ -62,8 +63,11 @@ class RowReader:
                 self._readers[name] = self._priority_reader(values)
             elif name == "variant":
                 self._readers[name] = cells.read_text
+            elif name in LIMITS:
+                self._readers[name] = limit_reader(name, table.filled(column), known)
 
     def column_of(self, field: str) -> int | None:
+        field = field.removeprefix(PREFIX)
         name, _, attribute = field.partition("[")[0].partition(".")
         if name == "options" and attribute:
             return self.layout.ticks.get(attribute)
@@ -164,10 +168,12 @@ class RowReader:
         fields: dict[str, Any] = {"attributes": {}}
         for name, read in self._readers.items():
             cell = first.cells[column := self.layout.fields[name]]
-            if isinstance(cell, list | dict):
+            if isinstance(cell, list | dict) and name != "after":
                 self.refuse(first, column, f"must be a single value, not {quote(cell)}")
             elif cell is not None and not (name in _IS_EMPTY and _IS_EMPTY[name](cell)):
                 fields[name] = self._cell(first, column, read)
+        if placement := {name: own for name in LIMITS if (own := fields.pop(name, None))}:
+            fields["placement"] = placement
         options: list[str] = []
         for row in group:
             for column, names in self._lists.items():

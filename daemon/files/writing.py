@@ -12,6 +12,7 @@ from daemon.errors import Fault, InputError
 from daemon.files.cells import is_nothing, tick
 from daemon.files.delimited import guard
 from daemon.files.headers import ATTRIBUTE_PREFIX, is_plain_attribute
+from daemon.files.placement import LIMITS
 from daemon.messages import SequencePublished, Slot, Snapshot
 from daemon.paths import write_bytes
 from daemon.text import quote
@@ -81,7 +82,21 @@ def _rows(slots: Sequence[Slot]) -> list[list[Cell]]:
         times = (slot.starts_at and slot.starts_at.isoformat() for slot in slots)
         for row, time in zip(rows, ["starts_at", *times], strict=True):
             row.append(time)
+    planned = list(map(_placement, slots))
+    for name in (*LIMITS, "pinned"):
+        if any(name in own for own in planned):
+            for row, cell in zip(rows, [name, *(own.get(name) for own in planned)], strict=True):
+                row.append(cell)
     return rows
+
+
+def _placement(slot: Slot) -> dict[str, Cell]:
+    own = slot.placement.model_dump(mode="json") if slot.placement else {}
+    return (
+        own
+        | ({"after": _options(own["after"])} if "after" in own else {})
+        | ({"pinned": "x"} if slot.pinned else {})
+    )
 
 
 def _options(names: Sequence[str]) -> str:

@@ -25,7 +25,7 @@ def snapshot(
         first_slot = max(first_slot, opening.first_slot(connection, revision.line))
         last_slot = first_slot + len(stored) - 1
         times = timetable.start_times(connection, revision.line, first_slot, last_slot)
-    slots = [slot_of(slot.slot, _order_in(slot), slot.unit) for slot in stored]
+    slots = [slot_of(slot.slot, _order_in(slot), slot.unit, slot.pinned) for slot in stored]
     return Snapshot(
         line=revision.line,
         revision=revision.revision,

@@ -11,7 +11,6 @@ from daemon.text import quote
 from storage import orders, sequence
 from storage.records import Order
 
-NO_SUCH_PREDECESSOR = "the line has no order"
 _NAMED = 10
 
 
@@ -21,7 +20,7 @@ def check_predecessors(ledger: Ledger, given: Sequence[Order], are_new: bool) ->
     known = with_predecessors(ledger.write_out(), ledger.line.name, given, lambda _: not are_new)
     places = {each.order_id: f"orders[{n}].placement.after" for n, each in enumerate(given)}
     missing = {
-        name: Fault(places[order.order_id], f"{NO_SUCH_PREDECESSOR} {quote(name)}")
+        name: Fault(places[order.order_id], f"the line has no order {quote(name)}")
         for order in reversed(given)
         for name in order.details.limits.after
         if name not in known

@@ -27,7 +27,7 @@ def stored_order(order: messages.Order, message_id: str, config: LineConfig) -> 
     return Order(
         order_id=order.id,
         details=Details(
-            order.variant, order.options, order.attributes, due, _limits(order.placement)
+            order.variant, order.options, order.attributes, due, limits_of(order.placement)
         ),
         quantity=order.quantity,
         priority=order.priority,
@@ -36,7 +36,7 @@ def stored_order(order: messages.Order, message_id: str, config: LineConfig) -> 
     )
 
 
-def _limits(given: OrderPlacement | None) -> Limits:
+def limits_of(given: OrderPlacement | None) -> Limits:
     if given is None:
         return NO_LIMITS
     not_before = given.not_before.isoformat() if given.not_before else None

@@ -54,6 +54,7 @@ def measure(plan: Plan) -> tuple[dict[str, Any], dict[str, Totals]]:
                 "options": sorted(placed.unit.options),
                 "attributes": sorted(placed.unit.attributes.items()),
                 "due": placed.due,
+                "marks": dict(placed.marks),
                 "change": changes.get(slot_of[index]),
             }
             for index, placed in enumerate(units)

@@ -25,6 +25,8 @@ class Placed:
     unit: Unit
     arrival: int
     due: str | None = None
+    marks: Mapping[str, str] = field(default_factory=dict)
+    """In words, by kind: limited, pinned, rushed, scrapped or withdrawn."""
 
 
 @dataclass(frozen=True)
@@ -87,6 +89,10 @@ class Plan:
     """None stands for every option."""
 
     @property
+    def marks(self) -> set[str]:
+        return {kind for placed in self.slots if placed for kind in placed.marks}
+
+    @property
     def last_slot(self) -> int:
         return self.first_slot + len(self.slots) - 1
 
@@ -100,7 +106,9 @@ def plan_of_solution(
     def placed(index: int) -> Placed:
         order_id = order_ids[index]
         seen[order_id] += 1
-        return Placed(order_id, seen[order_id], problem.demands[index].unit, index)
+        unit = problem.demands[index].unit
+        marks = {"limited": "by its order's placement"} if unit.has_placement else {}
+        return Placed(order_id, seen[order_id], unit, index, marks=marks)
 
     parts_cost = None
     if problem.level == "parts":

@@ -6,7 +6,8 @@ from daemon.config import LineConfig
 from daemon.config.rules import rules_from_json
 from daemon.history.changes import Change
 from daemon.messages import MessagePreviewed, Slot
-from daemon.planning.units import unit_of
+from daemon.planning.units import limits_of, unit_of
+from daemon.report.marks import own_marks
 from daemon.report.plan import Placed, Plan, Run
 from daemon.report.stored import MOST_SLOTS, plan_of_revision
 from storage import orders, queries
@@ -32,7 +33,8 @@ def plan_of_preview(database: Database, preview: MessagePreviewed, config: LineC
             return None
         details = Details(slot.variant or "", slot.options or (), slot.attributes or {}, slot.due)
         arrival = arrivals.get(slot.order, newest + 1)
-        return Placed(slot.order, slot.unit or 1, unit_of(details, config), arrival, slot.due)
+        unit, marks = unit_of(details, config), own_marks(limits_of(slot.placement), slot.pinned)
+        return Placed(slot.order, slot.unit or 1, unit, arrival, slot.due, marks)
 
     slots = [*plan.slots[: preview.first_slot - plan.first_slot], *map(placed, preview.slots)]
     after = preview.after

@@ -7,6 +7,7 @@ from daemon.config import LineConfig
 from daemon.config.rules import rules_from_json
 from daemon.history.changes import changes_between
 from daemon.planning.units import Units, unit_of
+from daemon.report.marks import own_marks, with_order_marks
 from daemon.report.plan import RUNS_LISTED, Placed, Plan, Run
 from daemon.timetable import stored_anchor
 from solver import Ratio
@@ -68,6 +69,7 @@ def plan_of_revision(
                 unit_of(slot.details, config, slot.due_slot),
                 slot.arrival or 0,
                 slot.details.due,
+                own_marks(slot.details.limits, slot.pinned),
             )
             for slot in stored
             if slot.order_id and slot.unit and slot.details
@@ -79,7 +81,7 @@ def plan_of_revision(
     return Plan(
         line=line,
         first_slot=first_slot,
-        slots=placed_in(shown, range(first_slot, last_slot + 1)),
+        slots=with_order_marks(database, line, placed_in(shown, range(first_slot, last_slot + 1))),
         line_end=line_end,
         earlier=[
             *(unit_of(details, config) if details else None for details in carried),

@@ -33,6 +33,7 @@ function describeSlot(event, view, place, violations) {
     ...unit.attributes,
     ["due", unit.due],
     ["planned", view === "arrived" && `slot ${number(figures.first + figures.planned.indexOf(index))}`],
+    ...Object.entries(unit.marks),
     ["change", unit.change?.words],
   ];
   const ofSlot = view !== "planned" ? [] : [["starts", figures.starts[slot]], ["in place of", figures.deviations[slot]]];
@@ -59,6 +60,7 @@ function drawStrip() {
     const index = figures[view][place];
     const drawn = index === null ? element("b", "cell idle") : cell(looks.get(valueOf(index)));
     const change = view === "planned" && figures.units[index]?.change;
+    for (const kind of Object.keys(figures.units[index]?.marks ?? {})) drawn.append(element("i", `mark ${kind}`));
     if (change) drawn.classList.add(change.kind);
     if (view === "planned" && slot in figures.deviations) drawn.classList.add("deviated");
     for (const [, , priority] of violations.get(slot) ?? []) drawn.classList.add(priority ? "missed" : "broken");
