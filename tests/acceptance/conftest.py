@@ -7,7 +7,7 @@ import pytest
 from tests.support.service import Plant
 
 EXAMPLE = files("daemon.demo") / "example"
-NAMES = ("orders", "live", "rejections", "examples")
+NAMES = ("orders", "live", "rejections", "examples", "planners")
 
 
 @pytest.fixture(scope="package")
