@@ -141,9 +141,9 @@ def _read_pin(given: str) -> dict[str, Any]:
     if not equals or not (slot == "free" or slot.isdecimal()):
         raise InputError(f"{quote(given)} is no pin; give one like A-1001=130 or A-1001=free")
     order, _, unit = name.rpartition("#")
-    if not (order and unit.isdecimal()):
-        order, unit = name, "1"
-    return {"order": order, "unit": unit, "slot": None if slot == "free" else slot}
+    if not order or (unit and not unit.isdecimal()):
+        order, unit = name, ""
+    return {"order": order, "unit": unit or 1, "slot": None if slot == "free" else slot}
 
 
 @app.command()

@@ -12,11 +12,11 @@ from daemon.planning.jobs import RepairJob
 from daemon.planning.units import NO_SLOT_YET, brought_up_to_date, free_numbers
 from daemon.planning.waiting import Lot, on_hold, predecessors_first, within_reach, without_units
 from daemon.planning.window import Window
-from solver.rules.placement import PLACEMENT
 from storage import orders, sequence
 from storage.records import NO_LIMITS, Change, Line, Order, Placement
 
 RUSH_KNOWN = "orders.rush"
+_CANNOT_GO_YET = "they cannot go yet, for their own limits or for an order that they follow"
 
 
 def without_waiting_units(
@@ -79,7 +79,7 @@ def without_waiting_units(
     left = [
         each.order_id for each in planned.values() if each.unit in numbers.get(each.order_id, ())
     ]
-    return seen, _waiting(line.name, left)
+    return seen, notices.reopened(line.name, left, _CANNOT_GO_YET)
 
 
 def _is_limited(placed: Placement) -> bool:
@@ -105,17 +105,6 @@ def _out_of_reach(
     lots = list(groups.values())
     reached = set(within_reach(list(map(lot, lots)), next_slot, absent))
     return [placed for index, own in enumerate(lots) if index not in reached for placed in own]
-
-
-def _waiting(line: str, ids: Sequence[str]) -> list[Notice]:
-    cause = (
-        "these orders cannot go yet, for their own limits or for an order that they follow;"
-        " they leave the plan, and return by themselves"
-    )
-    named, rules = notices.listed(ids), [PLACEMENT.name]
-    return [
-        Notice(type="orders.deferred", line=line, cause=cause, orders=named, rules=rules)
-    ] * bool(ids)
 
 
 def hurried(job: RepairJob) -> RepairJob:
