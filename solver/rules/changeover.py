@@ -32,7 +32,7 @@ class Changeover(Rule):
         self.require_between(0, LARGEST, "at_most")
         self.require(not self.hard or self.at_most is not None, "give a priority, or at_most")
         for old, row in self.costs.items():
-            self.require(old not in row, f"{old!r} after {old!r} is no change and has no cost")
+            self.require(not row.get(old), f"{old!r} after {old!r} is no change and has no cost")
             fits = all(0 <= cost <= LARGEST for cost in row.values())
             self.require(fits, f"the costs after {old!r} must lie between 0 and {LARGEST}")
 

@@ -64,3 +64,15 @@ def test_config_init_drafts_rules_for_options_alone_and_keeps_the_flags(plant):
         "hitch"
     ]
     assert config["files"] == {"where": ["Status=open"], "most_urgent": "lowest"}
+
+
+def test_a_matrix_of_costs_may_have_its_diagonal_of_zeros(plant):
+    def check(diagonal):
+        (plant / "paint.toml").write_text(
+            '[lines.a]\nrules = [{ name = "purge", kind = "changeover", by = "color", priority = 1,'
+            f" costs = {{ red = {{ red = {diagonal}, blue = 3 }} }} }}]\n"
+        )
+        return taktline("check", "orders.csv", "-c", "paint.toml", "--in-order", "--json")
+
+    assert check(0).json["sequence"]["rules"][0]["amount"] == 3
+    assert "'red' after 'red' is no change" in check(2).err
