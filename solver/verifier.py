@@ -42,6 +42,18 @@ def soft_scores(problem: Problem, slots: Slots) -> dict[int, int]:
     return dict(sorted(scores.items()))
 
 
+def shortfalls(problem: Problem, slots: Slots) -> list[Violation]:
+    """The hard minimums that are missed."""
+    placed = problem.units_in(slots)
+    return [
+        violation
+        for rule in problem.rules
+        if rule.hard and rule.shortfall_per_unit
+        for violation in rule.violations(problem.earlier, placed, problem.first_slot)
+        if violation.shortfall
+    ]
+
+
 def verify(problem: Problem, solution: Solution) -> list[str]:
     """What is wrong with a solution. Only one without faults may be published."""
     slots = solution.slots
@@ -54,6 +66,7 @@ def verify(problem: Problem, solution: Solution) -> list[str]:
         for rule in problem.rules
         if rule.hard
         for violation in rule.violations(problem.earlier, placed, problem.first_slot)
+        if not (violation.shortfall and problem.allow_shortage)
     ]
     if slots and slots[-1] is None:
         faults.append("the horizon ends on an idle slot")

@@ -24,7 +24,7 @@ FoldedName = Annotated[Name, AfterValidator(fold)]
 Whole = Annotated[int, WHOLE]
 Width = Annotated[int, pydantic.Field(le=limits.WINDOW), WHOLE]
 _TYPE_OF_KEY: dict[str, Any] = {"by": FoldedName, "of": Width}
-_SET_BY_MESSAGES = {"changes"}
+_SET_BY_MESSAGES = {"changes", "waivers"}
 
 
 class SelectorTable(Section):

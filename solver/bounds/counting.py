@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from solver.arrays import Flags, Integers
-from solver.instance import Instance
+from solver.instance import HARD, Instance
 from solver.rules.capacity import Capacity, capacity, implied
 from solver.rules.primitives import UNLIMITED, SlotWindows, Windows
 
@@ -76,7 +76,7 @@ class _Counter:
             self._windows[slot_count] = [
                 term.primitive
                 for term in terms
-                if term.rule and isinstance(term.primitive, Windows)
+                if term.rule and term.tier == HARD and isinstance(term.primitive, Windows)
             ]
         for windows in self._windows[slot_count]:
             least = np.where(windows.ends <= certain, windows.least, 0)
@@ -136,9 +136,10 @@ class _Counter:
 
 
 def lasting_deadlines(instance: Instance) -> Integers:
-    """For each model, the slot after which hard rules allow it nowhere."""
+    """For each class, the slot after which hard rules allow it nowhere."""
     due = np.full(len(instance.classes), UNLIMITED)
-    rules = (rule for rule in instance.problem.rules if rule.hard and rule.to_slot is None)
+    hard = (rule for rule in instance.problem.rules if rule.hard)
+    rules = (rule for rule in hard if rule.to_slot is None and not rule.waivers)
     for term in instance.terms(1, rules):
         if isinstance(term.primitive, SlotWindows):
             due = np.minimum(due, term.primitive.latest)

@@ -17,18 +17,20 @@ from solver.rules.run import Run
 from solver.unit import Unit
 
 
-def tier_bounds(instance: Instance, terms: Sequence[Term], slot_count: int) -> list[int]:
-    """No valid line of this length pays less, level by level."""
-    floors = [0] * instance.tier_count
+def tier_bounds(instance: Instance, terms: Sequence[Term], slot_count: int) -> list[float]:
+    """No valid sequence of this length pays less, tier by tier."""
+    floors = [0.0] * instance.tier_count
     for term in terms:
         if term.tier == HARD:
             continue
         if isinstance(term.primitive, Windows):
-            floors[term.tier] += _overload(instance, term.primitive, slot_count)
+            floors[term.tier] += term.weight * _overload(instance, term.primitive, slot_count)
         elif isinstance(term.primitive, SlotWindows):
-            floors[term.tier] += _backlog(instance, term.primitive, slot_count)
+            floors[term.tier] += term.weight * _backlog(instance, term.primitive, slot_count)
         elif isinstance(term.rule, Changeover):
-            floors[term.tier] += changeover_floor(instance.problem, term.rule, slot_count)
+            floors[term.tier] += term.weight * changeover_floor(
+                instance.problem, term.rule, slot_count
+            )
     return floors
 
 
@@ -115,4 +117,4 @@ def _fewest_batches(problem: Problem, units: Sequence[tuple[Unit, int]]) -> int:
 
 
 def _covers(rule: Rule, problem: Problem) -> bool:
-    return rule.to_slot is None and (rule.from_slot or 1) <= problem.first_slot
+    return not (rule.to_slot or rule.waivers) and (rule.from_slot or 1) <= problem.first_slot

@@ -55,7 +55,7 @@ def _load(instance: Instance, rule: Rule, slot_count: int) -> Load:
     demand = int(instance.quantities[selected].sum())
     floor = 0
     if not rule.hard:
-        floor = sum(tier_bounds(instance, instance.terms(slot_count, [rule]), slot_count))
+        floor = int(sum(tier_bounds(instance, instance.terms(slot_count, [rule]), slot_count)))
     room = None if rule.judges_whole_horizon else _room(instance, rule, slot_count)
     if room is None:
         return Load(rule.name, demand, None, None, slot_count, floor)
@@ -65,7 +65,7 @@ def _load(instance: Instance, rule: Rule, slot_count: int) -> Load:
 
 def _room(instance: Instance, rule: Rule, slot_count: int) -> Capacity | None:
     with suppress(RuleError):
-        rule = replace(rule, priority=None)
+        rule = replace(rule, priority=None, weight=1)
     found = rule.primitives(instance.horizon(slot_count))
     limits = [implied(each, each.selected) for each in found if isinstance(each, Windows)]
     return capacity(limits, slot_count)

@@ -2,19 +2,20 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterator, Sequence
-from dataclasses import dataclass, field
-from typing import ClassVar
+from dataclasses import dataclass, field, replace
+from typing import ClassVar, Self
 
 from solver.rules.primitives import Horizon, Primitive
 from solver.rules.selector import Selector
-from solver.rules.stretch import FAR, Stretch
+from solver.rules.stretch import FAR, Stretch, Waiver
 from solver.unit import Unit
 
 LARGEST = 1_000_000
 """No width, count or cost in a rule may exceed this, so that sums of them stay exact."""
 
-Fault = tuple[int, int, str]
-"""The slot, amount and cause of a violation."""
+Fault = tuple[int, int, str] | tuple[int, int, str, bool]
+"""The slot, amount and cause of a violation, and SHORTFALL if it is a minimum that is missed."""
+SHORTFALL = True
 
 
 @dataclass(frozen=True)
@@ -22,7 +23,7 @@ class Violation:
     rule: str
     slot: int
     amount: int
-    """What it adds to the score of a soft rule's level."""
+    """What it adds to the score of a soft rule's tier, by the rule's weight."""
     cause: str
     shortfall: bool = False
     """Whether it is a minimum that is missed."""
@@ -41,7 +42,7 @@ class Rule(ABC):
     name: str
     units: Selector = field(default_factory=Selector)
     priority: int | None = None
-    """None for a hard rule; 1 is the highest soft level."""
+    """None for a hard rule; 1 is the highest soft tier."""
     from_slot: int | None = None
     to_slot: int | None = None
     """A rule with a range sees nothing outside it. These are the line's own slot numbers."""
@@ -49,10 +50,14 @@ class Rule(ABC):
     """The range comes again after this many slots, as a shift does."""
     weight: int = 1
     """What each of a soft rule's violations counts among the rules of its priority."""
+    waivers: tuple[Waiver, ...] = ()
 
     def __post_init__(self) -> None:
         self.require(bool(self.name.strip()), "it needs a name")
-        self.require_between(1, LARGEST, "priority", "every")
+        self.require_between(1, LARGEST, "priority", "every", "weight")
+        self.require(self.weight == 1 or not self.hard, "weight needs a priority")
+        for waiver in self.waivers:
+            self.require(waiver.from_slot <= waiver.to_slot, "to_slot lies before from_slot")
         self.require_between(1, FAR, "from_slot", "to_slot")
         self.require(self.range_length > 0, "to_slot lies before from_slot")
         if self.every is not None:
@@ -76,7 +81,38 @@ class Rule(ABC):
 
     @property
     def ranged(self) -> bool:
-        return self.from_slot is not None or self.to_slot is not None
+        """Whether there are slots that the rule does not see."""
+        return self.from_slot is not None or self.to_slot is not None or bool(self.waivers)
+
+    def with_waiver(self, from_slot: int, to_slot: int) -> Self:
+        """The same rule with these slots cut out of its range."""
+        return replace(self, waivers=(*self.waivers, Waiver(from_slot, to_slot)))
+
+    def is_waived(self, slot: int) -> bool:
+        return any(each.from_slot <= slot <= each.to_slot for each in self.waivers)
+
+    @property
+    def last_waived_slot(self) -> int:
+        return max((each.to_slot for each in self.waivers), default=0)
+
+    def since(self, first_slot: int) -> Self:
+        """The same rule without what no longer bears on the slots from `first_slot` on."""
+        seen = first_slot - self.reach_back(first_slot) - 1
+        return replace(self, waivers=tuple(each for each in self.waivers if each.to_slot >= seen))
+
+    @property
+    def shortfall_per_unit(self) -> int:
+        """How much shortfall one withdrawn unit can explain. 0 if the rule has no minimum."""
+        return 0
+
+    def longest_batch(self) -> int | None:
+        """How many units with the same `trait`, other than None, may follow each other."""
+        return None
+
+    @property
+    def wants_batches(self) -> bool:
+        """Whether units with the same `trait` do best side by side."""
+        return False
 
     @property
     def range_length(self) -> int:
@@ -115,7 +151,7 @@ class Rule(ABC):
 
     def longest_wait(self, slot: int) -> int:
         """So many idle slots from `slot` on show all that waiting can do for this rule."""
-        last_named = self.to_slot or self.from_slot or 1
+        last_named = max(self.to_slot or self.from_slot or 1, self.last_waived_slot)
         return self.reach_back(slot) + 2 * (self.every or 0) + max(0, last_named - slot) + 1
 
     def options_read(self) -> frozenset[str]:
@@ -134,18 +170,29 @@ class Rule(ABC):
     ) -> Iterator[Stretch]:
         """Each occurrence of the rule's range that shares a slot with the horizon."""
         last_slot = first_slot + slot_count - 1
-        opens = self.from_slot or (1 if self.ranged else -FAR)
+        opens = self.from_slot or (1 if self.to_slot else -FAR)
         closes = self.to_slot or FAR
         shifts = range(1)
         if self.every is not None:
             passed = max(0, -((closes - first_slot) // self.every))
             shifts = range(passed * self.every, last_slot - opens + 1, self.every)
         for shift in shifts:
-            first, last = max(opens + shift, first_slot), min(closes + shift, last_slot)
-            if first <= last:
-                known = min(len(earlier), first - opens - shift, self.reach_back(first_slot))
-                held = earlier[len(earlier) - known :]
-                yield Stretch(held, first, last, closes + shift, first - first_slot)
+            for start, end in self.unwaived(opens + shift, closes + shift):
+                first, last = max(start, first_slot), min(end, last_slot)
+                if first <= last:
+                    known = min(len(earlier), first - start, self.reach_back(first_slot))
+                    held, cut_off = earlier[len(earlier) - known :], closes - opens - (end - start)
+                    yield Stretch(held, first, last, end, first - first_slot, cut_off)
+
+    def unwaived(self, first: int, last: int) -> Iterator[tuple[int, int]]:
+        """The first and last slot of each piece that the waivers leave of a range."""
+        for waiver in sorted(self.waivers):
+            if first < waiver.from_slot <= last:
+                yield first, waiver.from_slot - 1
+            if waiver.from_slot <= last:
+                first = max(first, waiver.to_slot + 1)
+        if first <= last:
+            yield first, last
 
     def slots_into_range(self, slot: int) -> int:
         """How many slots of the range that holds `slot` come before it; 0 outside any range."""
@@ -159,11 +206,11 @@ class Rule(ABC):
     ) -> Iterator[Violation]:
         """Check `placed`, which starts at `first_slot`, in code that no search uses."""
         for stretch in self.stretches(earlier, first_slot, len(placed)):
-            for fault in self.judge(stretch, placed):
-                yield Violation(self.name, *fault)
+            for slot, amount, cause, *shortfall in self.judge(stretch, placed):
+                yield Violation(self.name, slot, amount * self.weight, cause, any(shortfall))
 
     def primitives(self, horizon: Horizon) -> Iterator[Primitive]:
-        """Their costs add up to a soft rule's violations, and to 0 just if a hard rule holds."""
+        """By weight, their costs add up to a soft rule's violations. A hard rule holds at 0."""
         for stretch in self.stretches(horizon.earlier, horizon.first_slot, horizon.slot_count):
             yield from self.compile(stretch, horizon)
 

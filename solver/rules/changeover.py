@@ -39,6 +39,10 @@ class Changeover(Rule):
     def trait(self, unit: Unit | None) -> str | None:
         return value_of(unit, self.by) if unit and self.units.matches(unit) else None
 
+    @property
+    def wants_batches(self) -> bool:
+        return True
+
     def cost_of(self, old: str | None, new: str | None) -> int:
         if old is None or new is None or old == new:
             return 0

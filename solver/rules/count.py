@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from solver.rules.base import LARGEST, Fault, Rule
+from solver.rules.base import LARGEST, SHORTFALL, Fault, Rule
 from solver.rules.primitives import UNLIMITED, Horizon, Primitive, Windows
 from solver.rules.stretch import Stretch
 from solver.unit import Unit
@@ -39,7 +39,13 @@ class Count(Rule):
         self.require(fits, f"{self.least} units do not fit into {self.range_length} slots")
 
     def bars_from(self) -> int | None:
-        return (self.from_slot or 1) if self.most == 0 and self.never_ends else None
+        if self.most or not self.never_ends:
+            return None
+        return max(self.from_slot or 1, self.last_waived_slot + 1)
+
+    @property
+    def shortfall_per_unit(self) -> int:
+        return int(self.least > 0)
 
     def reach_back(self, first_slot: int) -> int:
         return self.slots_into_range(first_slot) if self.most else 0
@@ -52,19 +58,18 @@ class Count(Rule):
                 unused += 1
             elif (count := count + 1) > self.most:
                 yield slot, 1, f"{count} units in its range, but at most {self.most} are allowed"
-        still_open = stretch.closes - stretch.last
+        still_open = stretch.closes - stretch.last + stretch.cut_off
         if (missing := min(self.least - count - still_open, unused)) > 0:
             cause = f"{count} units in its range, but {self.least} are needed"
-            yield stretch.last, missing, f"{cause} by slot {stretch.closes}"
+            yield stretch.last, missing, f"{cause} by slot {stretch.closes}", SHORTFALL
 
     def compile(self, stretch: Stretch, horizon: Horizon) -> Iterator[Primitive]:
-        yield Windows.over(
-            stretch,
-            horizon.selected(self.units),
-            stretch.opens,
-            stretch.last,
-            held=[self.units.matches(unit) for unit in stretch.earlier],
-            least=max(0, self.least - (stretch.closes - stretch.last)),
-            most=self.most,
-            blamed_from=stretch.first,
-        )
+        selected = horizon.selected(self.units)
+        held = [self.units.matches(unit) for unit in stretch.earlier]
+        window = stretch, selected, stretch.opens, stretch.last
+        if self.most < UNLIMITED:
+            yield Windows.over(*window, held=held, most=self.most, blamed_from=stretch.first)
+        last_asked = max(stretch.last, horizon.first_slot + horizon.asked_slots - 1)
+        still_open = max(stretch.closes - last_asked, 0) + stretch.cut_off
+        if self.least > still_open:
+            yield Windows.over(*window, held=held, least=self.least - still_open, is_minimum=True)

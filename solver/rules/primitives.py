@@ -90,6 +90,7 @@ class Windows(Primitive):
         least: ArrayLike = 0,
         most: ArrayLike = UNLIMITED,
         blamed_from: int | None = None,
+        is_minimum: bool = False,
     ) -> "Windows":
         """Windows given in the line's own slots, cut to a stretch.
 
@@ -106,7 +107,8 @@ class Windows(Primitive):
             gates = np.maximum(starts, blamed_from - origin)
         # What the earlier slots put out of reach is not asked of the new ones.
         least = np.clip(least - used, 0, ends - starts)
-        return cls(weights.astype(np.int64), starts, ends, least, most - used, gates)
+        weights = weights.astype(np.int64, copy=False)
+        return cls(weights, starts, ends, least, most - used, gates, is_minimum=is_minimum)
 
     @property
     def selected(self) -> Flags:
@@ -155,6 +157,7 @@ class Automaton(Primitive):
         step: Callable[[State, Letter], tuple[State, int]],
         *,
         closing: Callable[[State], int] = lambda state: 0,
+        is_minimum: bool = False,
     ) -> "Automaton":
         """Tabulate `step`, which gives the next state and the cost, for all states in reach."""
         alphabet = {letter: index for index, letter in enumerate(dict.fromkeys(letters))}
@@ -175,6 +178,7 @@ class Automaton(Primitive):
             np.array([closing(state) for state in states]),
             stretch.offset,
             stretch.offset + len(stretch),
+            is_minimum=is_minimum,
         )
 
     @property

@@ -3,10 +3,11 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate, groupby
+from typing import Self
 
 import numpy as np
 
-from solver.rules.base import LARGEST, Fault, Rule
+from solver.rules.base import LARGEST, SHORTFALL, Fault, Rule
 from solver.rules.primitives import Horizon, Primitive, Windows
 from solver.rules.stretch import Stretch
 from solver.unit import Unit
@@ -54,10 +55,13 @@ class Ratio(Rule):
         change = CapacityChange(at_most=at_most, of=of, from_slot=from_slot, to_slot=to_slot)
         return replace(self, changes=(*self.changes, change))
 
-    def since(self, first_slot: int) -> "Ratio":
-        """The same rule without the changes that ended before `first_slot`."""
+    def since(self, first_slot: int) -> Self:
         current = tuple(change for change in self.changes if change.to_slot >= first_slot)
-        return replace(self, changes=current)
+        return replace(super().since(first_slot), changes=current)
+
+    @property
+    def shortfall_per_unit(self) -> int:
+        return self.of if self.at_least else 0
 
     def maximum_at(self, slot: int) -> tuple[int, int] | None:
         for change in reversed(self.changes):
@@ -88,7 +92,9 @@ class Ratio(Rule):
     def bars_from(self) -> int | None:
         if self.at_most != 0 or not self.never_ends:
             return None
-        return max([self.from_slot or 1, *(change.to_slot + 1 for change in self.changes)])
+        return max(
+            self.from_slot or 1, *(each.to_slot + 1 for each in (*self.changes, *self.waivers)), 1
+        )
 
     def longest_wait(self, slot: int) -> int:
         return super().longest_wait(slot) + max(
@@ -126,7 +132,12 @@ class Ratio(Rule):
                 unused = slot - first_new + 1 - load(first_new, slot)
                 if (missing := min(self.at_least - count, unused)) > 0:
                     needed = f"at least {self.at_least} are needed"
-                    yield slot, missing, f"{count} units in {self.of} slots, but {needed}"
+                    yield (
+                        slot,
+                        missing,
+                        f"{count} units in {self.of} slots, but {needed}",
+                        SHORTFALL,
+                    )
 
     def compile(self, stretch: Stretch, horizon: Horizon) -> Iterator[Primitive]:
         selected = horizon.selected(self.units)
@@ -152,4 +163,6 @@ class Ratio(Rule):
         if self.at_least:
             lasts = np.arange(max(stretch.first, stretch.opens + self.of - 1), stretch.last + 1)
             firsts = lasts - self.of + 1
-            yield Windows.over(stretch, selected, firsts, lasts, held=held, least=self.at_least)
+            yield Windows.over(
+                stretch, selected, firsts, lasts, held=held, least=self.at_least, is_minimum=True
+            )

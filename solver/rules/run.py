@@ -7,7 +7,7 @@ from itertools import groupby
 
 import numpy as np
 
-from solver.rules.base import Fault, Rule
+from solver.rules.base import SHORTFALL, Fault, Rule
 from solver.rules.primitives import Automaton, Horizon, Primitive, Windows
 from solver.rules.selector import Selector, value_of
 from solver.rules.stretch import Stretch
@@ -16,8 +16,10 @@ from solver.unit import Unit
 LONGEST = 5_000
 """The search keeps a state for each length of each sort."""
 
-State = tuple[str | None, int, int]
-"""The sort of the current run, its length, and the length that it has to reach."""
+State = tuple[str | None, int]
+"""The value of the current run, and a number of its units."""
+_UNSEEN = "\0"
+"""Stands for the value of a run that began in a waiver."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,6 +52,18 @@ class Run(Rule):
         plain = self.hard and not (self.by or self.judges_whole_horizon)
         return (self.at_most, self.at_most + 1) if plain and self.at_most else None
 
+    @property
+    def shortfall_per_unit(self) -> int:
+        """Its empty slot can cut a run in two."""
+        return (self.at_least or 1) + 1 if self.judges_whole_horizon else 0
+
+    def longest_batch(self) -> int | None:
+        return self.at_most
+
+    @property
+    def wants_batches(self) -> bool:
+        return self.judges_whole_horizon
+
     def plain_ratio(self) -> tuple[int, int] | None:
         plain = self.hard and not (self.ranged or self.by or self.judges_whole_horizon)
         return (self.at_most, self.at_most + 1) if plain and self.at_most else None
@@ -76,42 +90,56 @@ class Run(Rule):
             needed = self.at_least or 1
             if (inherited := stretch.first - slots[0]) > 0:
                 needed = min(needed, inherited + min(supply[sort], len(stretch)))
-            if len(slots) < needed:
+            goes_on_unseen = self.is_waived(slots[0] - 1) or self.is_waived(slots[-1] + 1)
+            if len(slots) < needed and not goes_on_unseen:
                 cause = f"{len(slots)} units {what}, but {self.at_least} are needed"
-                yield max(slots[-1], stretch.first), needed - len(slots), cause
+                yield max(slots[-1], stretch.first), needed - len(slots), cause, SHORTFALL
 
     def compile(self, stretch: Stretch, horizon: Horizon) -> Iterator[Primitive]:
-        least, most = self.at_least or 1, self.at_most
         held = [self.trait(unit) for unit in stretch.earlier]
-        if most and self.by is None:
+        values = [self.trait(unit) for unit in horizon.classes]
+        supply: Counter[str | None] = Counter()
+        for value, quantity in zip(values, horizon.quantities.tolist(), strict=True):
+            supply[value] += quantity
+        current = held[-1] if held else None
+        length = 0 if current is None else len(list(next(groupby(reversed(held)))[1]))
+        if self.at_most and self.by is None:
             # As windows, a maximum takes part in the bounds.
             lasts = np.arange(stretch.first, stretch.last + 1)
-            selected, uses = horizon.selected(self.units), [sort is not None for sort in held]
-            yield Windows.over(stretch, selected, lasts - most, lasts, held=uses, most=most)
-            if least == 1:
-                return
-            most = None
+            selected, uses = horizon.selected(self.units), [value is not None for value in held]
+            firsts = lasts - self.at_most
+            yield Windows.over(stretch, selected, firsts, lasts, held=uses, most=self.at_most)
+        elif most := self.at_most:
+            # Lengths are counted only where they can matter, which keeps the states few.
+            totals = supply + Counter(held)
 
-        sorts = [self.trait(unit) for unit in horizon.classes]
-        supply: Counter[str | None] = Counter()
-        for sort, quantity in zip(sorts, horizon.quantities.tolist(), strict=True):
-            supply[sort] += quantity
-        # Lengths are counted only as far as they can matter, which keeps the states few.
-        totals = supply + Counter(held)
-        longest = {sort: most if most and totals[sort] > most else least for sort in sorts + held}
+            def lengthen(state: State, value: str | None) -> tuple[State, int]:
+                if value is None or totals[value] <= most:
+                    return (None, 0), 0
+                so_far = state[1] if value == state[0] else 0
+                return (value, min(so_far + 1, most)), int(so_far == most)
 
-        def shortfall(state: State) -> int:
-            sort, length, needed = state
-            return 0 if sort is None else max(needed - length, 0)
+            yield Automaton.explore(stretch, values, (current, min(length, most)), lengthen)
+        if (least := self.at_least or 1) > 1:
+            lacking = min(max(least - length, 0), supply[current], len(stretch)) if length else 0
+            if self.is_waived(stretch.first - length - 1):
+                current, lacking = current if length else _UNSEEN, 0
+            yield self._minimum(stretch, values, (current, lacking), least)
 
-        def step(state: State, sort: str | None) -> tuple[State, int]:
-            current, length, needed = state
-            if sort is None or sort != current:
-                return (sort, 1, least), shortfall(state)
-            return (sort, min(length + 1, longest[sort]), needed), int(length == most)
+    def _minimum(
+        self, stretch: Stretch, values: list[str | None], initial: State, least: int
+    ) -> Automaton:
+        """The state counts the units that the current run still lacks."""
 
-        initial: State = (None, 1, least)
-        if held and held[-1] is not None:
-            length = min(len(list(next(groupby(reversed(held)))[1])), longest[held[-1]])
-            initial = (held[-1], length, min(least, length + min(supply[held[-1]], len(stretch))))
-        yield Automaton.explore(stretch, sorts, initial, step, closing=shortfall)
+        def step(state: State, value: str | None) -> tuple[State, int]:
+            current, lacking = state
+            if value is None:
+                return (None, 0), lacking
+            if current in (value, _UNSEEN):
+                return (value, max(lacking - 1, 0)), 0
+            return (value, least - 1), lacking
+
+        ends = not self.is_waived(stretch.last + 1)
+        return Automaton.explore(
+            stretch, values, initial, step, closing=lambda state: ends * state[1], is_minimum=True
+        )

@@ -38,6 +38,10 @@ class Spread(Rule):
             return None
         return "" if self.by is None else value_of(unit, self.by)
 
+    def unwaived(self, first: int, last: int) -> Iterator[tuple[int, int]]:
+        """The pace runs on through a waiver, which only excuses its own slots."""
+        yield first, last
+
     def reach_back(self, first_slot: int) -> int:
         return 0
 
@@ -49,7 +53,7 @@ class Spread(Rule):
             for sort, total in totals.items():
                 # Scaled by the number of slots, to stay in whole numbers.
                 distance = abs(so_far[sort] * len(placed) - passed * total)
-                if distance > self.tolerance * len(placed):
+                if distance > self.tolerance * len(placed) and not self.is_waived(slot):
                     amount = math.ceil(Fraction(distance, len(placed))) - self.tolerance
                     what = f"{so_far[sort]} units of {sort}" if sort else f"{so_far[sort]} units"
                     even = passed * total / len(placed)
@@ -57,7 +61,9 @@ class Spread(Rule):
 
     def compile(self, stretch: Stretch, horizon: Horizon) -> Iterator[Primitive]:
         sorts = list(map(self.trait, horizon.classes))
-        passed = np.arange(1, len(stretch) + 1)
+        passed = 1 + np.flatnonzero(
+            [not self.is_waived(stretch.first + at) for at in range(len(stretch))]
+        )
         for sort in dict.fromkeys(sort for sort in sorts if sort is not None):
             selected = np.array([other == sort for other in sorts])
             shares = passed * horizon.quantities[selected].sum()

@@ -9,6 +9,14 @@ FAR = 2**62
 """Stands for the missing end of a range of slots."""
 
 
+@dataclass(frozen=True, order=True)
+class Waiver:
+    """Slots in which a rule does not apply."""
+
+    from_slot: int
+    to_slot: int
+
+
 @dataclass(frozen=True)
 class Stretch:
     """One occurrence of a rule's range of slots, laid over a horizon."""
@@ -22,6 +30,8 @@ class Stretch:
     """The range's own last slot, which may lie beyond the horizon."""
     offset: int
     """How many slots of the horizon come before `first`."""
+    cut_off: int = 0
+    """How many slots of the range waivers cover, or part from this stretch."""
 
     def __len__(self) -> int:
         return self.last - self.first + 1

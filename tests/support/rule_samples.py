@@ -10,6 +10,7 @@ from solver.rules.base import RuleError
 from solver.rules.kinds import KINDS
 from solver.rules.ratio import CapacityChange
 from solver.rules.selector import Selector
+from solver.rules.stretch import Waiver
 from solver.unit import Demand, Unit
 from solver.verifier import level_cost, soft_scores
 
@@ -91,9 +92,9 @@ def _settings_of(kind, width):
 
 
 def rules(kind, name, width):
-    def build(span, **settings):
+    def build(span, rank, **settings):
         try:
-            return KINDS[kind](name=name, **span, **settings)
+            return KINDS[kind](name=name, **span, **rank, **settings)
         except RuleError:
             return None
 
@@ -107,13 +108,21 @@ def rules(kind, name, width):
         st.integers(0, 3 * width),
         maybe(st.integers(1, 3)),
     )
+    waiver = st.builds(
+        lambda start, length: Waiver(start, start + length),
+        st.integers(1, 3 * width),
+        st.integers(0, width),
+    )
     open_ended = st.fixed_dictionaries({"from_slot": st.integers(1, 2 * width)})
     span = bounded if kind == "count" else st.just({}) | st.just({}) | bounded | open_ended
     return st.builds(
         build,
         span,
+        st.sampled_from(
+            [{}, {}, {"priority": 1}, {"priority": 3}, {}, {"priority": 1, "weight": 3}]
+        ),
         units=selectors,
-        priority=st.sampled_from([None, None, 1, 3]),
+        waivers=st.just(()) | st.just(()) | st.lists(waiver, max_size=2).map(tuple),
         **_settings_of(kind, width),
     ).filter(bool)
 
