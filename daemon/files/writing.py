@@ -79,7 +79,7 @@ def _rows(slots: Sequence[Slot]) -> list[list[Cell]]:
         )
     # Last, so that a program which counts columns finds the others where they always were.
     if any(slot.starts_at for slot in slots):
-        times = (slot.starts_at and slot.starts_at.isoformat() for slot in slots)
+        times = (slot.starts_at.isoformat() if slot.starts_at else None for slot in slots)
         for row, time in zip(rows, ["starts_at", *times], strict=True):
             row.append(time)
     planned = list(map(_placement, slots))
