@@ -18,7 +18,19 @@ from storage.errors import StorageError
 
 # In the order in which a newcomer meets them.
 _COMMAND_MODULES = (
-    *("demo", "solve", "check", "config", "run", "status", "submit", "orders", "rearrange", "live"),
+    *(
+        "demo",
+        "solve",
+        "check",
+        "config",
+        "run",
+        "status",
+        "submit",
+        "orders",
+        "rearrange",
+        "progress",
+        "live",
+    ),
     *("show", "history", "export", "report", "rejected", "db"),
 )
 _HELP_SETTINGS: dict[str, Any] = {"help_option_names": ["-h", "--help"], "max_content_width": 100}

@@ -36,24 +36,6 @@ def flush(
 
 
 @app.command()
-def progress(
-    slot: Annotated[int, typer.Argument(metavar="SLOT", help="The last slot that has started.")],
-    config: ConfigOption = None,
-    line: LineOption = None,
-    message_id: IdOption = None,
-    timeout: TimeoutOption = TIMEOUT,
-    as_json: JsonOption = False,
-) -> None:
-    """Report that the line has started every slot up to one.
-
-    Those slots become history, and the frozen zone moves on. This cannot be taken back: a lower
-    number than before changes nothing.
-    """
-    content = {"type": "line.progress", "slot": slot}
-    send_one(config, line, content, Manner(message_id, False, timeout, as_json))
-
-
-@app.command()
 def capacity(
     rule: Annotated[str, typer.Argument(metavar="RULE", help="The name of a ratio rule.")],
     at_most: Annotated[int, typer.Option(metavar="H", help="Allow this many units ...")],

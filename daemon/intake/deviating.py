@@ -1,7 +1,6 @@
 """The line took other units than were planned: the record follows it, and the plan makes way."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
 from daemon.errors import Fault
 from daemon.intake.ledger import Ledger
@@ -46,8 +45,7 @@ def record_deviations(ledger: Ledger, message_id: str, taken: Mapping[int, UnitK
         if placed and _key(placed) not in built and known[placed.order_id].state == "active"
         if known[placed.order_id].has_unit(placed.unit)
     ]
-    # A pin on a slot that has gone by is spent.
-    unplaced = plan.swap_in([replace(placed, pin=None) for placed in skipped], sorted(vacated))
+    unplaced = plan.swap_in(skipped, sorted(vacated))
     unplaced += plan.clear_overloads()
     broken = plan.newly_broken()
 

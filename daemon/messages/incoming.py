@@ -8,6 +8,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self, get_args
 from pydantic import (
     BeforeValidator,
     Field,
+    field_serializer,
     field_validator,
     model_validator,
 )
@@ -188,6 +189,11 @@ class LineProgress(Envelope):
     """What the line really took, where that differs from the plan."""
     correct: bool = False
     """Take back earlier reports that were ahead of this one."""
+
+    @field_serializer("built")
+    def _spell_out_empty_slots(self, built: list[Built]) -> list[dict[str, Any]]:
+        """Without its null order, such an entry would pass for a sender's own."""
+        return [entry.sent() for entry in built]
 
 
 class LineOpen(Envelope):

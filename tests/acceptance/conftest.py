@@ -7,7 +7,7 @@ import pytest
 from tests.support.service import Plant
 
 EXAMPLE = files("daemon.demo") / "example"
-NAMES = ("orders", "live", "rejections", "examples", "planners")
+NAMES = ("orders", "live", "rejections", "examples", "planners", "running")
 
 
 @pytest.fixture(scope="package")

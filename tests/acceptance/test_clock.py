@@ -74,3 +74,30 @@ def test_the_report_has_times_deviations_and_the_units_from_before_the_opening(s
     assert [unit.options for unit in plan.earlier] == [{"sunroof"}]
     assert plan.starts[5001] == datetime(2026, 12, 21, 6, 11, tzinfo=UTC)
     assert plan.slots[1].unit.due_slot < 5001
+
+
+def test_a_running_line_is_opened_and_put_right_with_commands(plant, tmp_path):
+    def run(*arguments):
+        return taktline(*arguments, "--config", plant.config, "--line", "running")
+
+    def orders():
+        return [slot["order"] for slot in run("export", "--json").json["slots"]]
+
+    (tmp_path / "line.csv").write_text("slot,id,options\n1,x,battery\n2,,\n3,y,battery\n")
+    (tmp_path / "orders.csv").write_text("id,options,quantity\nA#1,battery,2\n")
+    assert run("open", 900, "--earlier", tmp_path / "line.csv", "--at", "2027-03-23").code == 0
+    assert "slots 900-" in run("submit", tmp_path / "orders.csv", "--flush", "--wait").out
+    assert orders()[0] is None
+
+    assert run("progress", 900, "--built", "900=A#1#2").code == 0
+    assert run("export", "--json").json["slots"][0]["unit"] == 2
+    refused = run("progress", 900, "--built", "900=B")
+    assert (refused.code, "--built 900=B: the line has no order 'B'" in refused.err) == (2, True)
+    assert run("progress", 900, "--built", "900=", "--dry-run").code == 0
+    assert orders()[0] == "A#1"
+    assert run("progress", 900, "--built", "900=").code == 0
+    assert orders()[0] is None
+
+    assert run("progress", 9000).code == 0
+    assert run("progress", 900, "--correct").code == 0
+    assert run("show", "--json").json["started"] == 900

@@ -211,3 +211,24 @@ def test_a_senders_own_key_of_such_a_name_is_still_ignored(small_shop, own):
     reply = small_shop.accept("line.progress", slot=1, **own)
     assert [warning["place"] for warning in reply["warnings"]] == list(own)
     assert small_shop.statuses == {"A": "started", "B": "planned"}
+
+
+def test_pins_that_the_line_did_not_keep_are_freed(small_shop):
+    shop = small_shop
+    shop.lay(*plain(*"ABC"))
+    shop.accept("orders.pin", pins=[{"order": "A", "slot": 1}, {"order": "C", "slot": 3}])
+    shop.settle()
+    took(shop, 1, "C")
+    shop.settle()
+    assert (shop.sequence[0], sorted(shop.sequence)) == ("C", list("ABC"))
+    assert shop.sql("SELECT order_id FROM order_status WHERE pins IS NOT NULL") == []
+
+
+def test_a_scrapped_unit_has_certainly_started(small_shop):
+    shop = small_shop
+    shop.lay(*plain(*"AB"))
+    shop.progress(1)
+    shop.accept("orders.scrap", order="A", unit=1)
+    assert "was scrapped" in shop.reject("line.progress", slot=0, correct=True)
+    built = [{"slot": 1, "order": "B"}]
+    assert "was scrapped" in shop.reject("line.progress", slot=1, built=built)
