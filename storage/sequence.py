@@ -62,7 +62,9 @@ def places(connection: Connection, line: str, ids: Iterable[str]) -> dict[str, d
 
 
 def first_published(connection: Connection, line: str) -> datetime | None:
-    return connection.scalar(select(revisions.c.published_at).filter_by(line=line, revision=1))
+    query = select(revisions.c.published_at).filter_by(line=line, revision=1)
+    published: datetime | None = connection.scalar(query)
+    return published
 
 
 def first_slot_for(connection: Connection, line: str, reason: str, first: int) -> int | None:
@@ -72,7 +74,8 @@ def first_slot_for(connection: Connection, line: str, reason: str, first: int) -
         .join_from(slots, revisions)
         .where(slots.c.line == line, STANDS, slots.c.slot >= first, revisions.c.reason == reason)
     )
-    return connection.scalar(query)
+    slot: int | None = connection.scalar(query)
+    return slot
 
 
 def revise(

@@ -134,16 +134,16 @@ def solve(
     if faults := verify(problem, solution):
         raise RunError(f"the verifier refused the solver's sequence: {faults[0]}")
 
-    line, numbers = inputs.workload.line, range(1, len(solution.slots) + 1)
+    line_config, numbers = inputs.workload.line, range(1, len(solution.slots) + 1)
     # Counted from now, times would make every run of the same file differ.
-    times = start_times(line, Anchor(1, inputs.start), numbers) if start else {}
+    times = start_times(line_config, Anchor(1, inputs.start), numbers) if start else {}
     slots = with_times(slots_of(orders, solution.slots), times)
     message = sequence_published(problem, solution, slots, line=inputs.line_name)
     if as_json:
         write_sequence(None, message, "json")
     else:
         if not output:
-            results.print_slots(on_the_lines_clock(slots, line))
+            results.print_slots(on_the_lines_clock(slots, line_config))
         results.print_outcome(problem, solution, message, challenge)
     for method in results.describe_search(message) if verbose else ():
         note(method)

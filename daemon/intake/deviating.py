@@ -103,7 +103,7 @@ class _Plan:
     def swap_in(self, skipped: Sequence[Placement], vacated: Sequence[int]) -> list[Placement]:
         """A skipped unit takes the slot of one that went early if it fits. Returns the others."""
         pairs = list(zip(skipped, vacated, strict=False))
-        placed = set()
+        placed: set[Placement] = set()
         for group in (pairs, *([pair] for pair in pairs[:_SWAPS_TRIED] if len(pairs) > 1)):
             if len(placed) == len(pairs):
                 break

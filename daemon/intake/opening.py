@@ -21,7 +21,7 @@ def open_line(ledger: Ledger, message: LineOpen) -> list[Fault]:
         )
         raise InputError(Fault("next_slot", cause))
     earlier = [
-        unit and Details(unit.variant, unit.options, unit.attributes)
+        Details(unit.variant, unit.options, unit.attributes) if unit else None
         for unit in message.earlier
         for _ in range(unit.quantity if unit else 1)
     ]

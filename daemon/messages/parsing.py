@@ -12,10 +12,11 @@ from daemon import limits
 from daemon.config import LineConfig
 from daemon.decoding import decode, marked_encoding
 from daemon.errors import Fault, InputError, unknown
-from daemon.messages.incoming import INCOMING, Incoming, OrdersAmend, OrdersSubmit
+from daemon.messages.incoming import INCOMING, Incoming, LineOpen, OrdersAmend, OrdersSubmit
 from daemon.messages.jsontext import load_json
 from daemon.messages.lenient import why_ignored
 from daemon.messages.order import Order
+from daemon.messages.progress import check_earlier
 from daemon.messages.vocabulary import check_against_line
 from daemon.text import quote, shorten, squash
 from daemon.validation import as_name, faults_of
@@ -47,6 +48,8 @@ def parse_message(body: bytes, line: str, lines: Mapping[str, LineConfig]) -> Pa
         _check_line(message, line, lines)
         if isinstance(message, OrdersSubmit | OrdersAmend):
             warnings += check_against_line(message.orders, lines[line], "orders[{}].{}".format)
+        elif isinstance(message, LineOpen):
+            warnings += check_earlier(message.earlier, lines[line])
     except InputError as error:
         errors = [Fault(fault.place or _BODY, fault.cause) for fault in error.faults]
         return Refused(errors, _readable(head.get("id")), _readable(head.get("type")))

@@ -1,6 +1,7 @@
 """The parts of the messages in which a line says where it is."""
 
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 from datetime import datetime
 from typing import Annotated, Any, Self
@@ -8,10 +9,12 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from daemon import limits
+from daemon.config import LineConfig
 from daemon.dates import as_due
 from daemon.errors import Fault
 from daemon.messages.lenient import Lenient
 from daemon.messages.order import Order
+from daemon.messages.vocabulary import check_against_line
 from daemon.text import quote, squash
 from daemon.validation import WHOLE, Name, SlotNumber
 
@@ -73,3 +76,14 @@ class EarlierUnit(Order):
     """Units that are on the line already. Only variant, options, attributes and quantity count."""
 
     id: Name = "earlier"
+
+
+def check_earlier(earlier: Sequence[EarlierUnit | None], line: LineConfig) -> list[Fault]:
+    """A misspelt option would overload a station at the start of the first plan."""
+    numbers = [number for number, unit in enumerate(earlier) if unit]
+    untimed = tuple(rule for rule in line.rules if rule.kind != "lateness")
+    return check_against_line(
+        [unit for unit in earlier if unit],
+        line.model_copy(update={"rules": untimed}),
+        lambda index, field: f"earlier[{numbers[index]}].{field}",
+    )

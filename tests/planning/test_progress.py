@@ -232,3 +232,8 @@ def test_a_scrapped_unit_has_certainly_started(small_shop):
     assert "was scrapped" in shop.reject("line.progress", slot=0, correct=True)
     built = [{"slot": 1, "order": "B"}]
     assert "was scrapped" in shop.reject("line.progress", slot=1, built=built)
+
+
+def test_a_misspelt_option_of_a_unit_on_the_line_is_named(small_shop):
+    reply = small_shop.accept("line.open", next_slot=9, earlier=[None, {"options": ["sunrof"]}])
+    assert [warning["place"] for warning in reply["warnings"]] == ["earlier[1].options"]
