@@ -42,7 +42,7 @@ def former_places(
     connection: Connection, line: str, ids: Iterable[str]
 ) -> dict[str, dict[int, int]]:
     """For each of these orders that has left the plan, the slot that each unit last had."""
-    found = {}
+    found: dict[str, dict[int, int]] = {}
     for chunk in chunks(ids):
         query = _IN_ORDER.where(withdrawals.c.line == line, withdrawals.c.order_id.in_(chunk))
         found |= {row.order_id: dict(row.places) for row in connection.execute(query) if row.places}

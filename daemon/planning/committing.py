@@ -6,10 +6,11 @@ import structlog
 
 from daemon.config import LineConfig
 from daemon.planning.horizons import commit_horizon
-from daemon.planning.jobs import HorizonJob, Job, Result, run
+from daemon.planning.jobs import HorizonJob, Job, Result
 from daemon.planning.outcome import FencedError, Outcome
 from daemon.planning.reading import next_horizon, next_repair
 from daemon.planning.repairs import commit_repair
+from daemon.planning.searching import run
 from storage.database import Database
 
 log = structlog.get_logger()

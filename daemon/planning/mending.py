@@ -1,25 +1,23 @@
 """From a line's pending changes to the problem that a repair has to solve. Pure functions."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
 from itertools import islice
 
 from daemon.config import LineConfig
 from daemon.messages import Notice
 from daemon.planning import notices
-from daemon.planning.jobs import AMEND, BUILT, CAPACITY, CORRECTED, DUE, RULES, RUSH, RepairJob
-from daemon.planning.units import brought_up_to_date, free_numbers
+from daemon.planning.jobs import AMEND, BUILT, CAPACITY, CORRECTED, DUE, RULES, WAIVE, RepairJob
+from daemon.planning.newcomers import Places, units_to_add, with_newcomers
+from daemon.planning.units import brought_up_to_date
 from daemon.planning.window import Placements, Window
-from solver import Demand
+from solver import Demand, Unit
 from solver.rules.base import Violation
 from storage.records import Change, Line, Order, Placement
 
-SECONDS = 1.2
 # A repair may draw on this many slots before the first change, so history costs it nothing.
 _LOOK_BACK = 1_000
 _ADDED_AT_ONCE = 2_000
-
-Places = Mapping[str, Mapping[int, int]]
 
 
 def first_movable_slot(line: Line, config: LineConfig, changes: Sequence[Change]) -> int:
@@ -38,59 +36,69 @@ def repair_job(
     changes: Sequence[Change],
     changed: Mapping[str, Order],
     places: Places,
+    former: Places,
+    *,
     window: Window,
+    firm_end: int | None,
+    stand_ins: Mapping[int, Order] | None = None,
 ) -> RepairJob:
-    units = window.units
+    """`former` has the slots that released orders had, and `stand_ins` is keyed by the gap."""
+    units, config = window.units, window.units.config
     published = window.placements
     updated = [brought_up_to_date(placed, changed, units) for placed in published]
-    fixed = first_movable_slot(line, units.config, changes) - window.first_slot
+    fixed = first_movable_slot(line, config, changes) - window.first_slot
     window = window.for_replanning(fixed, trusted=all(each.cause != RULES for each in changes))
     kept, evicted = _fit_in_place(window.across_horizons(), updated, fixed)
     rest = updated[fixed:]
-    added = list(islice(_units_to_add(changes, changed, places, window), _ADDED_AT_ONCE))
-    urgent = evicted + [placed for placed, rush in added if rush]
-    newcomers = evicted + [placed for placed, _ in added]
+    first_slot = window.first_slot + fixed
+    wanted = units_to_add(changes, changed, places, former, stand_ins or {}, units, first_slot)
+    added = list(islice(wanted, _ADDED_AT_ONCE))
+    urgent = evicted + [each.placed for each in added if each.rush]
+    newcomers = evicted + [each.placed for each in added]
+    previous = with_newcomers(rest, added, first_slot)
 
-    groups: dict[tuple[str, int | None], list[Placement]] = defaultdict(list)
-    for placed in (*filter(None, rest), *newcomers):
-        groups[placed.order_id, placed.due_slot].append(placed)
+    def demand_of(placed: Placement) -> tuple[str, Unit]:
+        return placed.order_id, units.of(placed)
+
+    groups: dict[tuple[str, Unit], list[Placement]] = defaultdict(list)
+    unplaced = (each.placed for each in added if each.near is None)
+    for placed in (*filter(None, previous), *evicted, *unplaced):
+        groups[demand_of(placed)].append(placed)
     index = {key: number for number, key in enumerate(groups)}
-    taken: dict[str, int] = defaultdict(int)
-    for placed, _ in added:
-        taken[placed.order_id] += 1
 
     # The margin may reach past the plan's end, and the line will run those slots empty.
     kept += [None] * (fixed - len(kept) if newcomers else 0)
     movable = window.after(kept)
-    rules_changed = any(change.cause in (CAPACITY, CORRECTED, RULES) for change in changes)
+    rules_changed = any(each.cause in (CAPACITY, CORRECTED, RULES, WAIVE) for each in changes)
     broken = _broken_in_place(window.across_horizons(), kept, rest, rules_changed)
     return RepairJob(
         line=line.name,
-        seconds=SECONDS,
+        seconds=max(config.repair_seconds, config.solve_seconds),
         state=line,
         changes=changes,
         orders=changed,
         window=window,
         kept=kept,
         rest=rest,
-        problem=movable.problem([Demand(units.of(own[0]), len(own)) for own in groups.values()]),
+        problem=movable.problem([Demand(unit, len(own)) for (_, unit), own in groups.items()]),
         members=list(groups.values()),
-        previous=[index[placed.order_id, placed.due_slot] if placed else None for placed in rest],
-        rush=list(dict.fromkeys(index[placed.order_id, placed.due_slot] for placed in urgent)),
-        added=dict(taken),
+        previous=[index[demand_of(placed)] if placed else None for placed in previous],
+        firm=None if firm_end is None else max(0, firm_end - first_slot + 1),
+        rush=list(dict.fromkeys(index[demand_of(placed)] for placed in urgent)),
+        added=Counter(each.placed.order_id for each in added),
         needs_search=bool(groups)
         and (
             bool(newcomers)
             or any(change.cause in (BUILT, DUE) for change in changes)
             or rest != published[fixed:]
-            or (rules_changed and None in rest)
-            or bool(movable.across_horizons().hard_violations(rest))
+            or (rules_changed and (None in rest or movable.misses_a_soft_rule(rest)))
+            or bool(movable.across_horizons().faults(rest))
         ),
         last_broken_slot=max((violation.slot for violation in broken), default=0),
         notices=[
             *_overtaken(line, changes, changed, places),
             *notices.evicted(line.name, evicted),
-            *notices.broken(line.name, broken),
+            *notices.broken(line.name, [each for each in broken if not each.shortfall]),
         ],
     )
 
@@ -127,21 +135,6 @@ def _fit_in_place(
             kept[offset] = None
             evicted.append(placed)
     return kept, evicted
-
-
-def _units_to_add(
-    changes: Sequence[Change], changed: Mapping[str, Order], places: Places, window: Window
-) -> Iterator[tuple[Placement, bool]]:
-    """Open units that go in without a horizon, each with whether it is in a rush."""
-    wanted: dict[str, bool] = {}
-    for change in changes:
-        if change.adds_units:
-            for order_id in change.order_ids:
-                wanted.setdefault(order_id, change.cause == RUSH)
-    for order_id, rush in wanted.items():
-        order = changed[order_id]
-        for number in islice(free_numbers(order, places.get(order_id, {})), order.open_units):
-            yield window.units.place(order, number), rush
 
 
 def _overtaken(

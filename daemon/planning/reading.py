@@ -2,29 +2,30 @@
 
 import hashlib
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import datetime
+from functools import partial
 
 import structlog
 from sqlalchemy import Connection
 
 from daemon.config import LineConfig
-from daemon.planning import mending, timing
+from daemon.planning import choosing, mending, standing_in, tentative, timing
 from daemon.planning.clock import keep_time
-from daemon.planning.jobs import RULES, HorizonJob, RepairJob
+from daemon.planning.jobs import RELEASE, RULES, HorizonJob, RepairJob
 from daemon.planning.lateness import watch_due_dates
+from daemon.planning.queue import read_queue
 from daemon.planning.rules import rules_digest
 from daemon.planning.units import Units
 from daemon.planning.window import Window, read_window
-from solver import Demand
-from storage import changes, lines, orders, sequence
+from storage import changes, lines, orders, sequence, withdrawals
 from storage.database import Database
 from storage.records import Change, Line, Order
 
 log = structlog.get_logger()
 
-# How many horizons' worth of the queue the solver sees, and the most that lies beyond its own.
-_LOOK_AHEAD = {"idle": 3, "defer": 20}
-_MOST_BEYOND = 20_000
+# So many open units are searched for one that can stand in for a withdrawn unit.
+_STAND_INS_SEEN = 5_000
 # Fewer than a repair's patience lasts, so that horizons cannot keep that repair out in turn.
 _SETBACKS_OF_A_STREAM = 2
 
@@ -47,7 +48,20 @@ def next_repair(
         units = Units.at(config, state, now)
         first_slot = mending.first_slot_to_read(state, config, pending)
         window = read_window(connection, line, units, first_slot, state.planned_end)
-    return mending.repair_job(state, pending, changed, places, window)
+        released = (name for each in pending if each.cause == RELEASE for name in each.order_ids)
+        former = withdrawals.former_places(connection, line, released)
+        firm_end = tentative.firm_end(connection, state, config)
+        mend = partial(mending.repair_job, state, pending, window=window, firm_end=firm_end)
+        job = mend(changed, places, former)
+        if not (gaps := standing_in.gaps(job)):
+            return job
+        queue = orders.next_in_turn(connection, line, _STAND_INS_SEEN)
+        if not (chosen := standing_in.choose(job, gaps, queue)):
+            return job
+        changed = changed | {order.order_id: order for order in chosen.values()}
+        places = sequence.places(connection, line, changed)
+    filled = mend(changed, places, former, stand_ins=chosen)
+    return replace(filled, seconds=2 * job.seconds, without_stand_ins=job)
 
 
 def next_horizon(
@@ -60,67 +74,54 @@ def next_horizon(
     _adopt_rules(database, line, config)
     with database.read() as connection:
         state = lines.read(connection, line)
-        if not _is_due(connection, state, config, now):
-            return None
-        size = timing.horizon_size(state, config)
-        seen = min(size * _LOOK_AHEAD[config.on_overload], size + _MOST_BEYOND)
-        pending = changes.pending(connection, line)
-        for_repair = {name for change in pending if change.adds_units for name in change.order_ids}
-        queue = orders.next_in_turn(connection, line, seen)
-        if not (front := [order for order in queue if order.order_id not in for_repair]):
+        if _waits_for_a_repair(connection, state):
             return None
         units = Units.at(config, state, now)
-        window = read_window(connection, line, units, state.next_slot, 0)
-    quantities = first_units(front, seen)
-    candidates = quantities if config.on_overload == "defer" else first_units(front, size)
-    digest = _digest(state, window, front, candidates)
-    if timing.stays_blocked(state, digest, now):
-        return None
-    demands = [
-        Demand(units.of(units.place(order, 1)), quantity)
-        for order, quantity in zip(front, quantities, strict=True)
-    ]
-    seconds = timing.solve_seconds(state, config)
-    room = timing.room(state, config)
-    return HorizonJob(line, seconds, window, front, window.problem(demands), size, room, digest)
+        size = timing.horizon_size(state, config)
+        queue = read_queue(connection, state, units, size)
+        if not state.replan and not (
+            size
+            and queue.waiting
+            and timing.is_due(state, config, queue.waiting, queue.open_units, now)
+        ):
+            return None
+        first_slot = tentative.first_slot(connection, state, config)
+        window = read_window(connection, line, units, first_slot, state.planned_end)
+        pending = changes.pending(connection, line)
+        for_repair = {name for change in pending if change.adds_units for name in change.order_ids}
+        seen = queue.front(connection, choosing.units_seen(state, window))
+        front = [order for order in seen if order.order_id not in for_repair]
+        if not (front or state.replan):
+            return None
+        digest = _digest(state, window, front)
+        if not state.replan and timing.stays_blocked(state, digest, now):
+            return None
+        planned = tentative.read_orders(connection, state, window)
+    job = choosing.horizon_job(state, window, planned, front, digest)
+    return job if job.size else None
 
 
-def first_units(queue: Sequence[Order], count: int) -> list[int]:
-    """How many units each order has among the first `count` of the queue."""
-    quantities = []
-    for order in queue:
-        quantities.append(min(order.open_units, count))
-        count -= quantities[-1]
-    return quantities
+def _waits_for_a_repair(connection: Connection, state: Line) -> bool:
+    streaming = state.repair_setbacks == _SETBACKS_OF_A_STREAM and not state.replan
+    return not streaming and changes.any_pending(connection, state.name)
 
 
-def _is_due(connection: Connection, state: Line, config: LineConfig, now: datetime) -> bool:
-    waiting = orders.waiting(connection, state.name)
-    size = timing.horizon_size(state, config)
-    if waiting is None or not size:
-        return False
-    streaming = state.repair_setbacks == _SETBACKS_OF_A_STREAM
-    if not streaming and changes.any_pending(connection, state.name):
-        return False
-    open_units = orders.count_open_units(connection, state.name, up_to=size + 1)
-    return timing.is_due(state, config, waiting, open_units, now)
-
-
-def _digest(state: Line, window: Window, front: Sequence[Order], quantities: Sequence[int]) -> str:
+def _digest(state: Line, window: Window, front: Sequence[Order]) -> str:
     config = window.units.config
     timed = any(rule.hard and rule.kind == "lateness" for rule in window.rules)
     facts = (
         rules_digest(window.rules),
-        config.on_overload,
+        (config.on_overload, config.on_shortage, config.firm),
+        [
+            (each.order_id, each.cause)
+            for own in window.shortage.counted_by.values()
+            for each in own
+        ],
         timing.room(state, config),
         state.revision,
         state.next_slot,
         (state.progress, config.cycle_seconds, config.shifts, config.timezone) if timed else None,
-        [
-            (order.order_id, order.edition, quantity)
-            for order, quantity in zip(front, quantities, strict=True)
-            if quantity
-        ],
+        [(order.order_id, order.edition, order.open_units) for order in front],
     )
     return hashlib.sha256(repr(facts).encode()).hexdigest()
 

@@ -10,11 +10,11 @@ from daemon.config import LineConfig
 from daemon.messages import Notice
 from daemon.planning import notices
 from daemon.planning.drafting import Draft, Proposal, draft
-from daemon.planning.jobs import RepairJob, Result
+from daemon.planning.jobs import CORRECTED, RELEASE, RULES, RepairJob, Result
 from daemon.planning.outcome import Outcome, first_edited, note_rules, owned, publish
 from daemon.planning.window import Placements, without_idle_end
 from daemon.text import quote
-from solver import Solution, verify
+from solver import Conflict, Solution, verify
 from storage import changes, lines, orders
 from storage.database import Database
 from storage.records import Change, Line
@@ -32,8 +32,12 @@ def commit_repair(
     now: datetime,
     failure: str | None,
 ) -> Outcome:
-    solution, rest, told = _verified_rest(job, result, failure)
-    rest = _within_plan_ahead(job, rest)
+    if job.without_stand_ins and not (result and result.solution and not result.without_stand_ins):
+        job = job.without_stand_ins
+    solution, repaired, told = _verified_rest(job, result, failure)
+    rest = _within_plan_ahead(job, repaired)
+    pushed_out = {each.order_id for each in repaired[len(rest) :] if each}
+    told += notices.reopened(job.line, sorted(pushed_out), "a repair needed the room in plan_ahead")
     old_length = len(job.window.placements)
     wanted = [*job.kept, *rest] if rest else job.kept[:old_length]
     first_change = _first_difference(job.window.placements, wanted)
@@ -43,9 +47,14 @@ def commit_repair(
         first_change = max(first_change, len(job.kept))
     drafts: list[Draft] = []
     if first_change is not None:
-        moved = result.moved if result and solution else ()
+        moved = _moved(job, repaired, result.moved) if result and solution else ()
         proposal = _proposal(job, wanted, first_change, solution, moved)
         drafts = draft(job.state, proposal, now)
+    # Under new rules nothing has been announced yet.
+    new_rules = any(change.cause in (RULES, CORRECTED) for change in job.changes)
+    told += job.window.shortage_notices(
+        job.line, wanted, [] if new_rules else job.window.placements
+    )
     reopened = _reopened(job, rest)
     touched = {*job.orders, *reopened}
     finished = [each for each in job.changes if not solution or _is_done(job, each, reopened)]
@@ -80,15 +89,21 @@ def _verified_rest(
     if not job.needs_search:
         emptied = job.rest != job.window.placements[len(job.kept) :]
         return None, [] if emptied else job.rest, []
+    movable = job.window.after(job.kept)
+    conflict = result.conflict if result else None
     if result and result.solution:
-        if not (faults := verify(job.problem, result.solution)):
+        if faults := verify(job.problem, result.solution):
+            failure = f"its repair did not pass the verifier: {faults[0]}"
+        else:
             members = [iter(own) for own in job.members]
             slots = result.solution.slots
             rest = [None if index is None else next(members[index]) for index in slots]
-            return result.solution, rest, []
-        failure = f"its repair did not pass the verifier: {faults[0]}"
-    valid = job.window.after(job.kept).across_horizons().cut_to(job.rest, len(job.rest))
-    if result and (conflict := result.conflict):
+            if not (job.problem.allow_shortage and (short := movable.faults(rest))):
+                return result.solution, rest, []
+            cause = f"rule {quote(short[0].rule)} would be missed: {short[0].cause}"
+            conflict = Conflict((short[0].rule,), (), False, cause)
+    valid = movable.across_horizons().cut_to(job.rest, len(job.rest))
+    if conflict:
         why, rules, told = conflict.explanation, conflict.rules, []
     else:
         why, rules = "the solver failed", ()
@@ -111,6 +126,16 @@ def _within_plan_ahead(job: RepairJob, rest: Placements) -> Placements:
     return rest if len(rest) <= length else movable.cut_to(rest, length)
 
 
+def _moved(job: RepairJob, rest: Placements, offsets: Sequence[int]) -> list[int]:
+    """A unit that comes in has no order to leave, though the solver was told of a place for it."""
+    planned = {(each.order_id, each.unit) for each in job.rest if each}
+    return [
+        offset
+        for offset in offsets
+        if (each := rest[offset]) and (each.order_id, each.unit) in planned
+    ]
+
+
 def _reopened(job: RepairJob, rest: Placements) -> list[str]:
     """The orders that were to be in the plan, but of which it lacks a unit."""
     placed = {(each.order_id, each.unit) for each in rest if each}
@@ -122,7 +147,7 @@ def _reopened(job: RepairJob, rest: Placements) -> list[str]:
 
 def _is_done(job: RepairJob, change: Change, reopened: Sequence[str]) -> bool:
     """A very large rush goes in over several repairs, unless its units push each other out."""
-    if change.adds_units and not set(change.order_ids).isdisjoint(reopened):
+    if change.cause == RELEASE or not set(change.order_ids).isdisjoint(reopened):
         return True
     return not change.adds_units or all(
         job.added.get(order_id, 0) == job.orders[order_id].open_units
@@ -145,6 +170,7 @@ def _proposal(
         reason=_reason(job.changes),
         solved=(job.problem, solution) if whole and solution else None,
         seconds=solution.seconds if solution else 0.0,
+        search=solution.search if solution else (),
         moved=[job.problem.first_slot + offset for offset in moved],
     )
 

@@ -28,17 +28,18 @@ def rules_in_force(
                 from_slot=change.from_slot,
                 to_slot=change.to_slot,
             )
-    return tuple(rules.values())
+    return tuple(rule.since(first_slot) for rule in rules.values())
 
 
 def with_allowance_for(
-    rule: Rule, horizons: int, paid_for: Callable[[Rule], Iterable[Violation]]
+    rule: Rule, horizons: int, paid_for: Callable[[Rule], Iterable[Violation]], growing: bool
 ) -> Rule:
     """Changeovers are allowed for each horizon, and one repair may replan many of those."""
     if not (isinstance(rule, Changeover) and rule.hard and rule.at_most and rule.to_slot is None):
         return rule
     paid = sum(violation.amount for violation in paid_for(replace(rule, at_most=0)))
-    return replace(rule, at_most=min(max(rule.at_most * max(horizons, 1), paid), LARGEST))
+    allowed = max(rule.at_most * max(horizons, 1), paid + rule.at_most * growing)
+    return replace(rule, at_most=min(allowed, LARGEST))
 
 
 def rules_digest(rules: Sequence[Rule]) -> str:

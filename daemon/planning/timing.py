@@ -20,7 +20,7 @@ def room(line: Line, config: LineConfig) -> int | None:
 
 
 def horizon_size(line: Line, config: LineConfig) -> int:
-    """The most units that a run may place now."""
+    """The most open units that a run may publish now."""
     free = room(line, config)
     return config.horizon if free is None else max(0, min(config.horizon, free))
 
@@ -38,7 +38,8 @@ def _has_room_for_a_run(line: Line, config: LineConfig) -> bool:
     """Topping the plan up slot by slot would leave nothing to level, so half is let run down."""
     if config.plan_ahead is None:
         return True
-    worth_a_run = min(config.horizon, (config.plan_ahead - config.frozen) // 2)
+    firm = config.firm if config.firm is not None and config.firm < config.plan_ahead else None
+    worth_a_run = min(config.horizon, (config.plan_ahead - (firm or config.frozen)) // 2)
     return horizon_size(line, config) >= max(1, worth_a_run)
 
 

@@ -1,11 +1,13 @@
 """A run of a line's slots, with all that is needed to judge other contents for it."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, field, replace
 
 from sqlalchemy import Connection
 
+from daemon.messages import Notice
 from daemon.planning.rules import rules_in_force, with_allowance_for
+from daemon.planning.shortage import Shortage, by_rule, minimums, read_shortage
 from daemon.planning.units import Units, unit_of
 from solver import Demand, Problem, Unit, pace
 from solver.rules.base import Rule, Violation
@@ -26,6 +28,7 @@ class Window:
     """The slots before `first_slot`, as far back as any rule looks, or the carry of parts."""
     placements: Placements
     """What is published from `first_slot` on."""
+    shortage: Shortage = field(default_factory=Shortage)
 
     def after(self, placements: Placements) -> "Window":
         """The window that is left once its first slots are filled with these."""
@@ -44,10 +47,11 @@ class Window:
         rules = tuple(rule for rule in self.rules if not isinstance(rule, Spread))
         return replace(self, rules=rules)
 
-    def for_replanning(self, fixed: int, trusted: bool) -> "Window":
+    def for_replanning(self, fixed: int, trusted: bool, growing: bool = False) -> "Window":
         """With allowances for all that follows the first `fixed` slots.
 
-        A `trusted` plan was made under these rules, so it may keep what it has.
+        A `trusted` plan was made under these rules, so it may keep what it has. A `growing` one
+        gets a horizon of open units too.
         """
         rest = self.after(self.placements[:fixed])
         placed = self._units_in(rest.placements)
@@ -56,8 +60,10 @@ class Window:
         def paid_for(rule: Rule) -> Iterable[Violation]:
             return rule.violations(rest.earlier, placed, rest.first_slot) if trusted else ()
 
-        rules = tuple(with_allowance_for(rule, horizons, paid_for) for rule in self.rules)
-        return replace(self, rules=rules)
+        rules = tuple(with_allowance_for(rule, horizons, paid_for, growing) for rule in self.rules)
+        missed = rest.shortfalls(rest.placements) if trusted else {}
+        standing = {name: sum(each.amount for each in own) for name, own in missed.items()}
+        return replace(self, rules=rules, shortage=replace(self.shortage, standing=standing))
 
     def problem(self, demands: Sequence[Demand]) -> Problem:
         config = self.units.config
@@ -66,6 +72,7 @@ class Window:
             self.rules,
             self.earlier,
             self.first_slot,
+            allow_shortage=self.shortage.is_possible,
             level=config.level,
             parts=config.solver_parts,
         )
@@ -89,19 +96,59 @@ class Window:
             for violation in rule.violations(self.earlier, placed, self.first_slot)
         ]
 
+    def misses_a_soft_rule(self, placements: Placements) -> bool:
+        placed = self._units_in(placements)
+        soft = (rule for rule in self.rules if not rule.hard)
+        return any(any(rule.violations(self.earlier, placed, self.first_slot)) for rule in soft)
+
+    def shortfalls(self, placements: Placements) -> dict[str, list[Violation]]:
+        """By rule, the hard minimums that are missed."""
+        if not (rules := minimums(self.rules)):
+            return {}
+        return by_rule(replace(self, rules=tuple(rules)).hard_violations(placements))
+
+    def faults(self, placements: Placements) -> list[Violation]:
+        """What may not be published: the hard violations, but for a shortage with an excuse."""
+        return self._faults(placements, self._excused(placements))
+
+    def shortage_notices(
+        self, line: str, placements: Placements, announced: Placements
+    ) -> list[Notice]:
+        """One for each minimum that is missed where `announced` did not miss it."""
+        missed = self.shortfalls(placements)
+        known = self.shortfalls(announced) if missed else {}
+        return [
+            self.shortage.notice(line, rule, missed[rule.name])
+            for rule in self.rules
+            if set(missed.get(rule.name, ())) - set(known.get(rule.name, ()))
+        ]
+
     def valid_start(self, placements: Placements) -> Placements:
         """As many of the first placements as keep every hard rule when the plan ends there."""
-        while placements and (broken := self.hard_violations(placements)):
+        return self._valid_start(placements, self._excused(placements))
+
+    def cut_to(self, placements: Placements, length: int) -> Placements:
+        """A valid start of at most `length` slots that ends on a unit, or else is empty."""
+        # The cut itself must not bring a shortage about, as it would in the middle of a run.
+        excused = self._excused(placements)
+        while True:
+            placements = self._valid_start(without_idle_end(placements[:length]), excused)
+            if not placements or placements[-1] is not None:
+                return placements
+
+    def _valid_start(self, placements: Placements, excused: Collection[str]) -> Placements:
+        while placements and (broken := self._faults(placements, excused)):
             first_broken = min(violation.slot for violation in broken) - self.first_slot
             placements = placements[: max(0, min(first_broken, len(placements) - 1))]
         return placements
 
-    def cut_to(self, placements: Placements, length: int) -> Placements:
-        """A valid start of at most `length` slots that ends on a unit, or else is empty."""
-        while True:
-            placements = self.valid_start(without_idle_end(placements[:length]))
-            if not placements or placements[-1] is not None:
-                return placements
+    def _faults(self, placements: Placements, excused: Collection[str]) -> list[Violation]:
+        found = self.hard_violations(placements)
+        return [each for each in found if not (each.shortfall and each.rule in excused)]
+
+    def _excused(self, placements: Placements) -> set[str]:
+        missed = self.shortfalls(placements) if self.shortage.is_possible else {}
+        return self.shortage.excused(self.rules, missed)
 
     def _units_in(self, placements: Placements) -> list[Unit | None]:
         return [self.units.of(placed) if placed else None for placed in placements]
@@ -119,8 +166,10 @@ def read_window(
     earlier = tuple(units.of(placed) if placed else None for placed in slots[:reach])
     if oldest < opened:
         carried = opening.units_from(connection, line, oldest)
-        earlier = (*(each and unit_of(each, units.config) for each in carried), *earlier)
-    return Window(units, capacities, rules, first_slot, earlier, units.at_real_pace(slots[reach:]))
+        earlier = (*(unit_of(each, units.config) if each else None for each in carried), *earlier)
+    placements = units.at_real_pace(slots[reach:])
+    shortage = read_shortage(connection, line, units.config, rules, first_slot)
+    return Window(units, capacities, rules, first_slot, earlier, placements, shortage)
 
 
 def without_idle_end(placements: Placements) -> Placements:

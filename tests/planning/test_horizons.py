@@ -165,10 +165,10 @@ def test_a_blocked_horizon_is_tried_again_only_after_a_relevant_change(shop):
     (event,) = shop.told("horizon.blocked")
     assert (event["rules"], event["orders"]) == (["no towbars"], ["T"])
     assert line_status(shop.database, "trim").blocked == event["explanation"]
-    shop.submit(plain("B"))
     shop.restart()
     assert shop.settle() == []
     assert set(shop.statuses.values()) == {"open"}
+    shop.submit(plain("B"))
     shop.accept("orders.hold", orders=["T"])
     shop.settle()
     assert shop.sequence == ["A", "B"]
