@@ -38,6 +38,8 @@ class Rule(ABC):
     """A kind states its meaning twice: `judge` for the verifier, `compile` for the search."""
 
     kind: ClassVar[str]
+    reads_quantities: ClassVar[bool] = False
+    """Whether what it asks of a slot depends on the mix of the whole horizon."""
 
     name: str
     units: Selector = field(default_factory=Selector)
@@ -156,6 +158,10 @@ class Rule(ABC):
 
     def options_read(self) -> frozenset[str]:
         return self.units.options_read()
+
+    def numbers_read(self) -> frozenset[str]:
+        """The attributes that must hold a number, 0 or more, in each unit that the rule selects."""
+        return frozenset()
 
     def trait(self, unit: Unit) -> Hashable:
         """All that the rule sees of a unit: those with equal traits can trade places."""

@@ -186,9 +186,18 @@ class Automaton(Primitive):
         return self.letter_of_class
 
     def cost(self, sequence: Integers) -> Integers:
+        letters = self.letters[sequence.T[self.start : self.end]]
+        if sequence.ndim == 1:
+            # Plain numbers are many times faster than arrays of one element.
+            at = total = 0
+            cost, following = self.costs.item, self.following.item
+            for letter in letters.tolist():
+                total += cost(at, letter)
+                at = following(at, letter)
+            return np.asarray(max(total + self.closing_costs[at] - self.allowance, 0))
         state = np.zeros(sequence.shape[:-1], np.int64)
         paid = np.zeros_like(state)
-        for letter in self.letters[sequence.T[self.start : self.end]]:
+        for letter in letters:
             paid += self.costs[state, letter]
             state = self.following[state, letter]
         return np.asarray(np.maximum(paid + self.closing_costs[state] - self.allowance, 0))
@@ -215,9 +224,18 @@ class Lag(Primitive):
         return self.work
 
     def cost(self, sequence: Integers) -> Integers:
+        works = self.work[sequence.T[self.start : self.end]]
+        if sequence.ndim == 1:
+            lag, total, window, cycle = self.initial, 0, self.window, self.cycle
+            for work in works.tolist():
+                lag += work
+                if lag > window:
+                    total, lag = total + lag - window, window
+                lag = lag - cycle if lag > cycle else 0
+            return np.asarray(total)
         behind = np.full(sequence.shape[:-1], self.initial)
         paid = np.zeros_like(behind)
-        for work in self.work[sequence.T[self.start : self.end]]:
+        for work in works:
             paid += np.maximum(behind + work - self.window, 0)
             behind = np.maximum(np.minimum(behind + work, self.window) - self.cycle, 0)
         return paid

@@ -20,6 +20,7 @@ class Spread(Rule):
     """After each slot, the units so far are within `tolerance` of their share of the horizon."""
 
     kind = "spread"
+    reads_quantities = True
 
     by: str | None = None
     """An attribute, or "variant": each of its values is spread on its own."""
