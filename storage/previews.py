@@ -62,14 +62,22 @@ def read_line(connection: Connection, line: str, first_slot: int, named: Iterabl
     def rows(query: Select[Any]) -> list[dict[str, Any]]:
         return [row._asdict() for row in connection.execute(query)]
 
+    times = tables.timetable
     found = {
         table.name: rows(select(table).where(table.c.line == line))
         for table in tables.metadata.sorted_tables
-        if "line" in table.c and table not in (*_WITHOUT_BEARING, orders, revisions, slots)
+        if "line" in table.c and table not in (*_WITHOUT_BEARING, orders, revisions, slots, times)
     }
     found["lines"] = rows(select(tables.lines).where(tables.lines.c.name == line))
     latest = lines.read(connection, line).revision
-    found["revisions"] = rows(select(revisions).filter_by(line=line, revision=latest))
+    # A correction looks for the revisions in which the line seemed to run empty.
+    ran_empty = (revisions.c.first_slot >= first_slot) & (
+        revisions.c.first_slot <= revisions.c.progress
+    )
+    needed = revisions.c.revision.in_([1, latest]) | ran_empty
+    found["revisions"] = rows(select(revisions).where(revisions.c.line == line, needed))
+    recent = select(times).where(times.c.line == line, times.c.first_slot >= first_slot)
+    found["timetable"] = rows(recent)
     shown = rows(select(slots).where(slots.c.line == line, STANDS, slots.c.slot >= first_slot))
     own = rows(select(orders).where(orders.c.line == line, IS_WAITING))
     asked = {None, *(order["order_id"] for order in own)}

@@ -237,3 +237,14 @@ def test_a_scrapped_unit_has_certainly_started(small_shop):
 def test_a_misspelt_option_of_a_unit_on_the_line_is_named(small_shop):
     reply = small_shop.accept("line.open", next_slot=9, earlier=[None, {"options": ["sunrof"]}])
     assert [warning["place"] for warning in reply["warnings"]] == ["earlier[1].options"]
+
+
+def test_a_dry_run_of_a_correction_shows_what_the_real_one_does(small_shop):
+    shop = small_shop
+    shop.lay(*plain("A"))
+    shop.progress(50)
+    shop.lay(*plain("B"))
+    reply = shop.preview("line.progress", slot=1, correct=True)
+    assert [(slot["slot"], slot["order"]) for slot in reply["slots"]] == [(2, "B")]
+    assert [event["type"] for event in reply["events"]] == ["orders.reopened"]
+    assert len(shop.sequence) == 51
