@@ -123,6 +123,6 @@ def postgresql_engine(url: URL, application_name: str) -> Engine:
     def leave_a_demoted_server(context: ExceptionContext) -> None:
         # The pool then drops all its connections, and new ones look for the primary.
         if getattr(context.original_exception, "sqlstate", None) == READ_ONLY:
-            context.is_disconnect = True  # type: ignore[misc]
+            context.is_disconnect = True
 
     return engine

@@ -31,7 +31,7 @@ _COMMAND_MODULES = (
         "progress",
         "live",
     ),
-    *("show", "history", "export", "report", "rejected", "db"),
+    *("snapshot", "show", "history", "export", "report", "rejected", "db"),
 )
 _HELP_SETTINGS: dict[str, Any] = {"help_option_names": ["-h", "--help"], "max_content_width": 100}
 

@@ -2,14 +2,12 @@
 
 import typer
 
-from daemon.cli import snapshot
 from daemon.cli.options import ConfigOption, JsonOption
 from daemon.cli.terminal import print_json, print_table, warn
 from daemon.errors import Fault
 from daemon.text import printable
 
 app = typer.Typer()
-app.add_typer(snapshot.app)
 
 _COLUMNS = (
     *("revision", "progress", "planned_to", "open_units", "late_orders"),

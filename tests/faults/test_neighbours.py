@@ -44,6 +44,7 @@ def upgraded(tmp_path_factory):
     ):
         plant.settings["metrics"] = {"port": 0}
         plant.configure()
+        plant.node = node
         declare_as_the_release_did(plant)
         plant.start(environment={"RUNTIME_DIRECTORY": str(folder)})
         yield plant
@@ -97,6 +98,23 @@ def test_a_full_queue_of_somebody_else_holds_up_nobody_and_multiplies_nothing(pl
     plant.event("message.accepted", message=sent[-1])
     assert [reply["message"] for reply in plant.events("message.accepted")] == sent
     assert health(daemon)["well"]
+
+
+@pytest.mark.long
+def test_a_queue_of_somebody_else_that_hangs_holds_up_neither_line_nor_supplier(plant):
+    channel = plant.wire.channel()
+    channel.queue_declare("hung", durable=True)
+    channel.queue_bind("hung", plant.names.outbound, "#")
+    found = '{ok, Queue} = rabbit_amqqueue:lookup(rabbit_misc:r(<<"/">>, queue, <<"hung">>))'
+    plant.node.ctl("eval", f"{found}, sys:suspend(amqqueue:get_pid(Queue)).")
+    try:
+        for _ in range(2):
+            plant.submit()
+            plant.check("trim")
+            eventually(lambda: plant.received("supplier") == plant.revisions())
+    finally:
+        plant.node.ctl("eval", f"{found}, sys:resume(amqqueue:get_pid(Queue)).")
+        plant.wire.delete(["hung"])
 
 
 def test_status_and_metrics_tell_of_no_consumer_and_of_several(plant, daemon, monkeypatch):

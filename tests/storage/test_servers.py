@@ -1,9 +1,11 @@
 """What surrounds a database: its hosts, its disk, and who may read its files."""
 
 import shutil
+import sqlite3
 import subprocess
 import sys
 import tempfile
+from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -11,7 +13,7 @@ from sqlalchemy import event
 
 from daemon.config import DatabaseConfig
 from migrations import open_database
-from storage import condition
+from storage import condition, outbox
 from storage.database import Database
 from storage.errors import DatabaseUnavailableError
 
@@ -44,6 +46,14 @@ def test_several_hosts_reach_libpq_which_is_to_find_the_primary(hosts, query, ex
             pass
     assert stopped.value.args == expected
     assert "hunter2" not in database.name
+
+
+def test_what_release_0_1_0_had_not_sent_is_still_copied_after_the_upgrade(tmp_path, sqlite_url):
+    dump = Path(__file__).with_name("releases") / "0.1.0.sql"
+    with closing(sqlite3.connect(tmp_path / "taktline.db")) as connection:
+        connection.executescript(dump.read_text(encoding="utf-8"))
+    with open_database(sqlite_url, upgrade=True) as database:
+        assert outbox.uncopied(database, ["trim"]) == outbox.pending(database, ["trim"]) != []
 
 
 def test_a_full_disk_is_named_whatever_sqlite_calls_it(tmp_path, monkeypatch):
