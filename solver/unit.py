@@ -1,7 +1,11 @@
 """A unit as rules see it, and a demand for several of them."""
 
+import re
 from collections.abc import Mapping, Set
 from dataclasses import dataclass, field
+
+LARGEST_NUMBER = 1_000_000
+_NUMBER = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([Ee][+-]?[0-9]+)?")
 
 
 @dataclass(frozen=True)
@@ -32,7 +36,14 @@ class Unit:
         return self.earliest_slot is not None or self.latest_slot is not None or bool(self.after)
 
     def number(self, attribute: str) -> float:
-        return float(self.attributes[attribute])
+        """With a decimal point or comma. Raises KeyError or ValueError if there is none."""
+        text = str(self.attributes[attribute]).strip()
+        if (
+            _NUMBER.fullmatch(text)
+            and abs(found := float(text.replace(",", "."))) <= LARGEST_NUMBER
+        ):
+            return found
+        raise ValueError(f"attribute {attribute!r} is no number up to {LARGEST_NUMBER}: {text!r}")
 
 
 @dataclass(frozen=True)

@@ -101,8 +101,13 @@ class LineConfig(Section):
     def attributes_read(self) -> frozenset[str]:
         """The folded names of the attributes that some rule or part reads."""
         grouped_by = {getattr(rule, "by", None) or "variant" for rule in self.rules} - {"variant"}
-        counted = (part.attribute for part in self.parts or () if part.attribute)
-        return frozenset(grouped_by.union(counted, *(part.attributes for part in self.selectors)))
+        return self.numbers_read.union(grouped_by, *(part.attributes for part in self.selectors))
+
+    @property
+    def numbers_read(self) -> frozenset[str]:
+        """Those of them that are read as numbers."""
+        counted = frozenset(part.attribute for part in self.parts or () if part.attribute)
+        return counted.union(*(rule.numbers_read() for rule in self.rules))
 
     @property
     def selectors(self) -> list[Selector]:

@@ -122,6 +122,43 @@ class NumberColumn:
         return int(whole)
 
 
+class DecimalColumn:
+    """Numbers with fractions, as text with a decimal point. Other cells stay as they are.
+
+    Whether 1,250 has a fraction or thousands, the rest of the column may settle.
+    """
+
+    def __init__(self, cells: Iterable[Any], decimal: str | None, keyed: bool) -> None:
+        readings = (_readings(cell) for cell in cells if isinstance(cell, str))
+        marks = {mark for own in readings if len(own) == 1 for mark in own}
+        self._decimal = decimal or (marks.pop() if len(marks) == 1 else None)
+        self._keyed = keyed
+
+    def read(self, cell: Any) -> str:
+        readings = _readings(cell) if isinstance(cell, str) else {}
+        if len(set(readings.values())) < 2:
+            return next(iter(readings.values()), None) or read_text(cell)
+        # JSON knows only the decimal point.
+        if decimal := self._decimal or ("." if self._keyed and "." in cell else None):
+            return readings[decimal]
+        raise ValueError(
+            f"{quote(cell)} may be {' or '.join(sorted(readings.values()))}; "
+            "name the decimal mark with --decimal . or --decimal ,"
+        )
+
+
+def _readings(cell: str) -> dict[str, str]:
+    """The number under each decimal mark that makes it one."""
+    readings = {}
+    for mark in ".,":
+        whole, marked, fraction = fold(cell[: limits.TEXT]).partition(mark)
+        if _GROUPED.fullmatch(whole):
+            whole = re.sub("[^0-9+-]", "", whole)
+        if re.fullmatch("[+-]?[0-9]*", whole) and re.fullmatch("[0-9]*", fraction):
+            readings[mark] = f"{whole}.{fraction}" if marked else whole
+    return readings
+
+
 def _decimal_mark(text: str) -> str | None:
     """The mark under which alone this is a whole number."""
     if not (found := re.search(r"([.,])([0-9]+)$", text)):

@@ -51,6 +51,12 @@ class RowReader:
             column: ListColumn(table.column(column), known.options, settings.option_separator)
             for column in layout.option_lists
         }
+        decimal = "." if self._is_own else settings.decimal
+        self._numbers = {
+            name: cells.DecimalColumn(table.column(column), decimal, table.keyed).read
+            for name, column in layout.attributes.items()
+            if name in known.line.numbers_read
+        }
         self._readers: dict[str, Callable[[Any], Any]] = {"id": cells.read_id}
         for name, column in layout.fields.items():
             values = [cell for cell in table.column(column) if not isinstance(cell, list | dict)]
@@ -185,7 +191,8 @@ class RowReader:
         fields["options"] = [self._spelling.setdefault(fold(name), name) for name in options]
         for name, column in self.layout.attributes.items():
             if first.cells[column] is not None:
-                fields["attributes"][name] = self._cell(first, column, cells.read_text)
+                read = self._numbers.get(name, cells.read_text)
+                fields["attributes"][name] = self._cell(first, column, read)
         return fields
 
     def _cell(self, row: Row, column: int, read: Callable[[Any], Any]) -> Any:

@@ -7,6 +7,7 @@ from itertools import chain, islice
 from daemon import limits
 from daemon.config import LineConfig
 from daemon.errors import Fault, InputError, nearest, unknown
+from daemon.messages.numbers import faulty_numbers
 from daemon.messages.order import Order
 from daemon.messages.unmatched import (
     Advice,
@@ -35,7 +36,10 @@ def _for_a_sender(field: str, source: str) -> str:
 def check_against_line(
     orders: Sequence[Order], line: LineConfig, place_of: PlaceOf, advice: Advice = _for_a_sender
 ) -> list[Fault]:
-    """Warnings for words that just miss a rule. Raises for an option outside the line's list."""
+    """Warnings for words that just miss a rule.
+
+    Raises for an option outside the line's list, and for a number that is missing or unreadable.
+    """
     if line.options is not None:
         listed = line.options
         strays = _options_outside(orders, frozenset(map(fold, listed)))
@@ -45,6 +49,8 @@ def check_against_line(
         ]
         if faults:
             raise InputError(*faults)
+    if faults := list(islice(faulty_numbers(orders, line, place_of), limits.FAULTS)):
+        raise InputError(*faults)
     fields, wishes = values_of(orders), wishes_of(line)
     warnings = chain(
         misplaced(fields, wishes, line, place_of, advice),
