@@ -19,4 +19,4 @@ def has(connection: Connection, line: str, order_id: str, unit: int) -> bool:
 
 def of_line(connection: Connection, line: str) -> set[tuple[str, int]]:
     query = select(scraps.c.order_id, scraps.c.unit).filter_by(line=line)
-    return set(connection.execute(query).tuples())
+    return {(order_id, unit) for order_id, unit in connection.execute(query)}

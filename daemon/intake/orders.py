@@ -12,7 +12,7 @@ from daemon.intake.placing import check_limits
 from daemon.intake.precedence import told_of_followers
 from daemon.intake.withdrawing import note_released, note_withdrawn, units_amended_away
 from daemon.messages import OrdersAmend, OrdersCancel, OrdersHold, OrdersRelease, OrdersSubmit
-from daemon.planning.deadlines import hasten, with_open_predecessors
+from daemon.planning.deadlines import hasten, hasten_all, with_open_predecessors
 from daemon.planning.jobs import AMEND, RUSH
 from daemon.planning.units import stored_order
 from daemon.planning.waiting import without_units
@@ -67,7 +67,7 @@ def _withdraw(
     found = [each for each in found if each.unstarted]
     ids = [each.id for each in found]
     effect = "goes on without it" if state == "cancelled" else "waits with it"
-    warnings += told_of_followers(ledger, found, effect)
+    warnings += (followed := told_of_followers(ledger, found, effect))
     connection, line = ledger.write_out(), ledger.line.name
     active = [each for each in found if each.order.state == "active"]
     note_withdrawn(ledger, message, {each.id: each.unstarted for each in active})
@@ -77,6 +77,8 @@ def _withdraw(
         warnings += [each.fault("is no longer pinned") for each in pinned]
     orders.set_state(connection, line, ids, state)
     _note_change(ledger, message.type, message.id, found)
+    if followed and state == "cancelled":
+        hasten_all(connection, ledger.line, message.type, message.id)
     unblock(ledger, ids)
     return warnings
 
@@ -110,7 +112,7 @@ def release(ledger: Ledger, message: OrdersRelease) -> list[Fault]:
     held = [each.id for each in found if each.order.state == "held"]
     orders.set_state(ledger.write_out(), ledger.line.name, held, "active")
     note_released(ledger, message, held)
-    hasten_named(ledger, held, message.type, message.id)
+    hasten_all(ledger.write_out(), ledger.line, message.type, message.id)
     return [each.fault("was not held") for each in found if each.order.state != "held"]
 
 

@@ -104,7 +104,9 @@ def rush(ledger: Ledger, message: OrdersRush) -> list[Fault]:
     connection, line, first_slot = ledger.write_out(), ledger.line.name, first_free_slot(ledger)
     orders.mark_rushed(connection, line, message.orders)
     ids = with_open_predecessors(connection, line, [each.order for each in found])
-    changes.add(connection, line, Change(message.type, message.id, 1, ids, adds_units=True))
+    changes.add(
+        connection, line, Change(message.type, message.id, ledger.line.progress + 1, ids, True)
+    )
     warnings = [each.fault("has pinned units, which stay") for each in found if each.order.pins]
     return warnings + [
         each.fault("is frozen already, and stays where it is")

@@ -39,7 +39,12 @@ def hasten(
 
     if pressing := list(filter(cannot_wait, waiting)):
         ids = with_open_predecessors(connection, line.name, pressing)
-        changes.add(connection, line.name, Change(cause, message, 1, ids, adds_units=True))
+        changes.add(connection, line.name, Change(cause, message, line.progress + 1, ids, True))
+
+
+def hasten_all(connection: Connection, line: Line, cause: str, message: str | None) -> None:
+    waiting = (row.order for row in orders.limited(connection, line.name))
+    hasten(connection, line, waiting, cause, message)
 
 
 def with_open_predecessors(connection: Connection, line: str, given: Sequence[Order]) -> list[str]:

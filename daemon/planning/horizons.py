@@ -10,8 +10,10 @@ from daemon.config import LineConfig
 from daemon.messages import Notice
 from daemon.planning import notices
 from daemon.planning.blocking import blocked
-from daemon.planning.jobs import HorizonJob, Result
+from daemon.planning.deadlines import hasten_all
+from daemon.planning.jobs import LIMITS, HorizonJob, Result
 from daemon.planning.laying import Layout, lay_out
+from daemon.planning.lifting import lifted
 from daemon.planning.outcome import Outcome, first_edited, note_rules, owned, publish
 from daemon.planning.shortage import oldest_excuse
 from daemon.planning.tentative import APPEND_ONLY
@@ -31,6 +33,7 @@ def commit_horizon(
     now: datetime,
     failure: str | None,
 ) -> Outcome:
+    job = lifted(job, result.lifted if result else ())
     result, told = verified(job, result, failure)
     if (solution := result.solution) is None:
         with owned(database, job.line) as (connection, state):
@@ -60,6 +63,7 @@ def commit_horizon(
         orders.recount(connection, job.line, ids)
         orders.flush(connection, job.line, _cut_off(layout))
         orders.count_deferral(connection, job.line, _passed_over(job, layout))
+        hasten_all(connection, lines.read(connection, job.line), LIMITS, None)
         oldest = oldest_excuse(config, layout.window.rules, state.progress + 1)
         withdrawals.forget_before(connection, job.line, oldest)
         _answer_replan(connection, state, job)

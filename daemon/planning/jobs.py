@@ -11,6 +11,7 @@ from storage.records import Change, Line, Order, Placement
 
 # The causes of a change that planning tells apart. Each is also the start of a revision's reason.
 RUSH = "orders.submit rush"
+RUSH_KNOWN = "orders.rush"
 AMEND = "orders.amend"
 HOLD = "orders.hold"
 RELEASE = "orders.release"
@@ -20,6 +21,7 @@ RULES = "rules changed"
 BUILT = "line.progress built"
 CORRECTED = "line.progress correct"
 DUE = "due dates"
+LIMITS = "placement"
 REPLAN = "line.replan"
 
 
@@ -102,3 +104,5 @@ class Result:
     moved: Sequence[int] = ()
     without_stand_ins: bool = False
     """It answers the job's `without_stand_ins`."""
+    lifted: Sequence[int] = ()
+    """The demands whose pin or latest slot had to give way."""

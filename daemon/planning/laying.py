@@ -13,6 +13,7 @@ from daemon.planning.drafting import Draft, Proposal, draft
 from daemon.planning.jobs import REPLAN, HorizonJob
 from daemon.planning.units import free_numbers
 from daemon.planning.verifying import solved_problem
+from daemon.planning.waiting import ahead_of_its_turn
 from daemon.planning.window import Placements, Window, read_window
 from daemon.text import quote
 from solver import Conflict, Solution
@@ -49,6 +50,8 @@ def lay_out(
         return replace(layout, stale="the slots that it plans again were revised meanwhile")
     if (placements := _placements(connection, job, solution)) is None:
         return replace(layout, stale="units of the horizon were planned meanwhile")
+    if early := ahead_of_its_turn(connection, line, placements, old):
+        return replace(layout, stale=f"order {quote(early)} follows one that has to wait")
     if old:
         window = window.for_replanning(0, trusted=True, growing=True)
     # A repair, progress past the plan, a capacity or a reload may have changed what it follows.

@@ -8,14 +8,14 @@ from sqlalchemy import Connection
 
 from daemon.messages import Notice
 from daemon.planning import notices
-from daemon.planning.jobs import RepairJob
+from daemon.planning.jobs import RELEASE, RUSH_KNOWN, RepairJob
+from daemon.planning.newcomers import Places
 from daemon.planning.units import NO_SLOT_YET, brought_up_to_date, free_numbers
 from daemon.planning.waiting import Lot, on_hold, predecessors_first, within_reach, without_units
-from daemon.planning.window import Window
+from daemon.planning.window import Placements, Window
 from storage import orders, sequence
 from storage.records import NO_LIMITS, Change, Line, Order, Placement
 
-RUSH_KNOWN = "orders.rush"
 _CANNOT_GO_YET = "they cannot go yet, for their own limits or for an order that they follow"
 
 
@@ -24,6 +24,7 @@ def without_waiting_units(
     line: Line,
     pending: Sequence[Change],
     changed: Mapping[str, Order],
+    former: Places,
     window: Window,
     first_movable: int,
 ) -> tuple[dict[str, Order], list[Notice]]:
@@ -37,7 +38,10 @@ def without_waiting_units(
         for slot, placed in enumerate(window.placements, window.first_slot)
         if (updated := brought_up_to_date(placed, changed, units))
     }
-    added = {name: changed[name] for each in pending if each.adds_units for name in each.order_ids}
+    whole = (each for each in pending if each.adds_units and each.cause != RELEASE)
+    added = {name: changed[name] for each in whole for name in each.order_ids}
+    returning = former.keys() - added.keys()
+    added |= {name: changed[name] for name in returning}
     limited = [order for order in added.values() if order.pins or order.details.limits != NO_LIMITS]
     if not limited and not any(map(_is_limited, planned.values())):
         return dict(changed), []
@@ -47,13 +51,16 @@ def without_waiting_units(
         for order in limited
         if order.open_units
         for number in free_numbers(order, places.get(order.order_id, {}))
+        if order.order_id not in returning or number in former[order.order_id]
     ]
     followed = {
         name for each in (*planned.values(), *newcomers) for name in each.details.limits.after
     }
     known = orders.named(connection, line.name, followed)
     held = on_hold(connection, line, known.values())
-    absent = held | {name for name, each in known.items() if each.open_units and name not in added}
+    coming = {name: order.open_units for name, order in added.items()}
+    coming |= {name: min(coming[name], len(former[name])) for name in returning}
+    absent = held | {name for name, each in known.items() if each.open_units > coming.get(name, 0)}
 
     fixed = {slot: each for slot, each in planned.items() if slot < first_movable}
     gone = _out_of_reach(window, list(fixed.values()), NO_SLOT_YET, held, line)
@@ -63,8 +70,7 @@ def without_waiting_units(
     movable += [each for slot, each in fixed.items() if slot < units.lot(each, 1).earliest_slot]
     # Idle slots that the plan already has are no cost of an order's limits.
     next_slot = first_movable + window.placements[first_movable - window.first_slot :].count(None)
-    next_slot += sum(order.open_units for order in added.values())
-    next_slot -= len(newcomers)
+    next_slot += sum(coming.values()) - len(newcomers)
     gone += _out_of_reach(window, movable + newcomers, next_slot, absent, line)
 
     numbers = defaultdict(set)
@@ -105,6 +111,14 @@ def _out_of_reach(
     lots = list(groups.values())
     reached = set(within_reach(list(map(lot, lots)), next_slot, absent))
     return [placed for index, own in enumerate(lots) if index not in reached for placed in own]
+
+
+def with_pins_in_place(previous: Placements, first_slot: int) -> Placements:
+    """The others close up in their order. If that keeps the rules, it is what the planner meant."""
+    slots = range(first_slot, first_slot + len(previous))
+    pinned = {each.pin: each for each in previous if each and each.pin and each.pin in slots}
+    others = (each for each in previous if not each or pinned.get(each.pin or 0) is not each)
+    return [pinned.get(slot) or next(others) for slot in slots]
 
 
 def hurried(job: RepairJob) -> RepairJob:

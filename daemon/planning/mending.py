@@ -2,12 +2,15 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import islice
 
 from daemon.config import LineConfig
 from daemon.messages import Notice
 from daemon.planning import notices
 from daemon.planning.jobs import AMEND, BUILT, CAPACITY, CORRECTED, DUE, RULES, WAIVE, RepairJob
+from daemon.planning.leaving import hurried, with_pins_in_place
+from daemon.planning.lifting import TRIES, timed_demands
 from daemon.planning.newcomers import Places, units_to_add, with_newcomers
 from daemon.planning.units import brought_up_to_date
 from daemon.planning.window import Placements, Window
@@ -41,6 +44,7 @@ def repair_job(
     window: Window,
     firm_end: int | None,
     stand_ins: Mapping[int, Order] | None = None,
+    told: Sequence[Notice] = (),
 ) -> RepairJob:
     """`former` has the slots that released orders had, and `stand_ins` is keyed by the gap."""
     units, config = window.units, window.units.config
@@ -55,7 +59,7 @@ def repair_job(
     added = list(islice(wanted, _ADDED_AT_ONCE))
     urgent = evicted + [each.placed for each in added if each.rush]
     newcomers = evicted + [each.placed for each in added]
-    previous = with_newcomers(rest, added, first_slot)
+    previous = with_pins_in_place(with_newcomers(rest, added, first_slot), first_slot)
 
     def demand_of(placed: Placement) -> tuple[str, Unit]:
         return placed.order_id, units.of(placed)
@@ -71,7 +75,7 @@ def repair_job(
     movable = window.after(kept)
     rules_changed = any(each.cause in (CAPACITY, CORRECTED, RULES, WAIVE) for each in changes)
     broken = _broken_in_place(window.across_horizons(), kept, rest, rules_changed)
-    return RepairJob(
+    job = RepairJob(
         line=line.name,
         seconds=max(config.repair_seconds, config.solve_seconds),
         state=line,
@@ -96,11 +100,13 @@ def repair_job(
         ),
         last_broken_slot=max((violation.slot for violation in broken), default=0),
         notices=[
+            *told,
             *_overtaken(line, changes, changed, places),
             *notices.evicted(line.name, evicted),
             *notices.broken(line.name, [each for each in broken if not each.shortfall]),
         ],
     )
+    return hurried(replace(job, seconds=job.seconds * TRIES) if timed_demands(job) else job)
 
 
 def _fit_in_place(
@@ -141,12 +147,17 @@ def _overtaken(
     line: Line, changes: Sequence[Change], changed: Mapping[str, Order], places: Places
 ) -> list[Notice]:
     amended = {name for change in changes if change.cause == AMEND for name in change.order_ids}
+    # What had started before an `unstarted` message was never meant by it.
+    meant_from: dict[str, int] = {}
+    for change in changes:
+        for name in change.order_ids:
+            meant_from[name] = min(change.first_slot, meant_from.get(name, change.first_slot))
     started = {
         slot: order_id
         for order_id, own in places.items()
         if changed[order_id].state != "active" or order_id in amended
         for slot in own.values()
-        if slot <= line.progress
+        if meant_from.get(order_id, slot + 1) <= slot <= line.progress
     }
     return notices.started_too_soon(line.name, started)
 

@@ -14,6 +14,7 @@ from daemon.planning import choosing, mending, standing_in, tentative, timing
 from daemon.planning.clock import keep_time
 from daemon.planning.jobs import RELEASE, RULES, HorizonJob, RepairJob
 from daemon.planning.lateness import watch_due_dates
+from daemon.planning.leaving import without_waiting_units
 from daemon.planning.queue import read_queue
 from daemon.planning.rules import rules_digest
 from daemon.planning.units import Units
@@ -44,14 +45,20 @@ def next_repair(
         changed = orders.named(
             connection, line, (name for change in pending for name in change.order_ids)
         )
-        places = sequence.places(connection, line, changed)
         units = Units.at(config, state, now)
         first_slot = mending.first_slot_to_read(state, config, pending)
         window = read_window(connection, line, units, first_slot, state.planned_end)
         released = (name for each in pending if each.cause == RELEASE for name in each.order_ids)
         former = withdrawals.former_places(connection, line, released)
+        movable = mending.first_movable_slot(state, config, pending)
+        changed, waiting = without_waiting_units(
+            connection, state, pending, changed, former, window, movable
+        )
+        places = sequence.places(connection, line, changed)
         firm_end = tentative.firm_end(connection, state, config)
-        mend = partial(mending.repair_job, state, pending, window=window, firm_end=firm_end)
+        mend = partial(
+            mending.repair_job, state, pending, window=window, firm_end=firm_end, told=waiting
+        )
         job = mend(changed, places, former)
         if not (gaps := standing_in.gaps(job)):
             return job

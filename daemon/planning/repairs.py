@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import datetime
-from itertools import zip_longest
+from itertools import chain, zip_longest
 
 from sqlalchemy import Connection
 
@@ -11,6 +11,7 @@ from daemon.messages import Notice
 from daemon.planning import notices
 from daemon.planning.drafting import Draft, Proposal, draft
 from daemon.planning.jobs import CORRECTED, RELEASE, RULES, RepairJob, Result
+from daemon.planning.lifting import lifted, timed_demands
 from daemon.planning.outcome import Outcome, first_edited, note_rules, owned, publish
 from daemon.planning.window import Placements, without_idle_end
 from daemon.text import quote
@@ -34,6 +35,7 @@ def commit_repair(
 ) -> Outcome:
     if job.without_stand_ins and not (result and result.solution and not result.without_stand_ins):
         job = job.without_stand_ins
+    job = lifted(job, result.lifted if result else ())
     solution, repaired, told = _verified_rest(job, result, failure)
     rest = _within_plan_ahead(job, repaired)
     pushed_out = {each.order_id for each in repaired[len(rest) :] if each}
@@ -72,7 +74,8 @@ def commit_repair(
         publish(connection, state, drafts, told, now)
         note_rules(connection, state, config)
         orders.recount(connection, job.line, touched)
-        orders.flush(connection, job.line, reopened)
+        waiting = (each.orders for each in job.notices if each.type == "orders.reopened")
+        orders.flush(connection, job.line, chain(reopened, *waiting))
         # Where the line did not use the margin up, a breach in it can still be mended.
         mendable = state.repair_margin and job.last_broken_slot > state.progress + config.frozen
         keys = [] if mendable else [change.key for change in finished]
@@ -102,6 +105,8 @@ def _verified_rest(
                 return result.solution, rest, []
             cause = f"rule {quote(short[0].rule)} would be missed: {short[0].cause}"
             conflict = Conflict((short[0].rule,), (), False, cause)
+    # The plan as it stands is worth more than a pin that it does not keep.
+    movable = lifted(job, timed_demands(job)).window.after(job.kept)
     valid = movable.across_horizons().cut_to(job.rest, len(job.rest))
     if conflict:
         why, rules, told = conflict.explanation, conflict.rules, []
@@ -128,11 +133,14 @@ def _within_plan_ahead(job: RepairJob, rest: Placements) -> Placements:
 
 def _moved(job: RepairJob, rest: Placements, offsets: Sequence[int]) -> list[int]:
     """A unit that comes in has no order to leave, though the solver was told of a place for it."""
-    planned = {(each.order_id, each.unit) for each in job.rest if each}
+    planned = {(each.order_id, each.unit): n for n, each in enumerate(job.rest) if each}
+    moved = set(offsets)
+    # The solver was handed pinned units in their new slots.
     return [
         offset
-        for offset in offsets
-        if (each := rest[offset]) and (each.order_id, each.unit) in planned
+        for offset, each in enumerate(rest)
+        if each and (was := planned.get((each.order_id, each.unit))) is not None
+        if offset in moved or (each.pin and was != offset)
     ]
 
 

@@ -7,6 +7,7 @@ from functools import partial
 
 import solver
 from daemon.planning.jobs import HorizonJob, Job, RepairJob, Result
+from daemon.planning.lifting import TRIES, search_lifting
 from solver import BlockedError, Problem, Solution, live
 from solver.verifier import shortfalls
 
@@ -28,10 +29,14 @@ def run(
     """Search. Nothing that this returns is trusted: `commit` verifies it."""
     if isinstance(job, RepairJob):
         return _repair_either_way(job, work_limit)
-    try:
-        return _plan(job, on_progress, threads, work_limit)
-    except BlockedError as error:
-        return Result(conflict=error.conflict)
+
+    def plan(tried: HorizonJob) -> Result:
+        if tried is job:
+            return _plan(job, on_progress, threads, work_limit)
+        seconds = min(job.seconds, _LONGEST_SECOND_TRY / TRIES)
+        return _plan(replace(tried, seconds=seconds), None, threads, work_limit)
+
+    return search_lifting(job, plan)
 
 
 def _repair_either_way(job: RepairJob, work_limit: float | None) -> Result:
@@ -58,9 +63,10 @@ def _repair(job: RepairJob, work_limit: float | None) -> Result:
     if not job.needs_search:
         return Result()
     config = job.window.units.config
-    try:
+
+    def search(tried: RepairJob) -> Result:
         repair = live.repair(
-            job.problem,
+            tried.problem,
             job.previous,
             rush=job.rush,
             firm=job.firm,
@@ -69,9 +75,9 @@ def _repair(job: RepairJob, work_limit: float | None) -> Result:
             longest=max(config.repair_seconds, config.solve_seconds),
             work_limit=work_limit,
         )
-    except BlockedError as error:
-        return Result(conflict=error.conflict)
-    return Result(repair.solution, moved=repair.moved)
+        return Result(repair.solution, moved=repair.moved)
+
+    return search_lifting(job, search)
 
 
 def _plan(

@@ -33,6 +33,10 @@ def _faults(job: HorizonJob, solution: Solution) -> list[str]:
     counts = Counter(solution.slots)
     if any(counts[index] < len(own) for index, own in job.replanned.items()):
         return ["it leaves out a unit that is already planned"]
+    left = {x.unit.order for n, x in enumerate(job.problem.demands) if counts[n] < x.quantity}
+    fresh = (x for n, x in enumerate(problem.demands) if counts[n] and n not in job.replanned)
+    if any(not left.isdisjoint(demand.unit.after) for demand in fresh):
+        return ["it takes an order without all units of one that this follows"]
     return verify(problem, solution)
 
 

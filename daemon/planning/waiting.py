@@ -4,11 +4,12 @@ import heapq
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 
 from sqlalchemy import Connection
 
 from storage import orders, sequence
-from storage.records import Line, Order
+from storage.records import Line, Order, Placement
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,23 @@ def on_hold(connection: Connection, line: Line, known: Iterable[Order]) -> set[s
         for order in held
         if len(started_units(order, places.get(order.order_id, {}), line)) < order.quantity
     }
+
+
+def ahead_of_its_turn(
+    connection: Connection,
+    line: Line,
+    new: Iterable[Placement | None],
+    old: Iterable[Placement | None],
+) -> str | None:
+    """An order that comes in with the `new` slots, though one that it follows does not."""
+    placements = list(filter(None, new))
+    gained = Counter(each.order_id for each in placements)
+    gained.subtract(each.order_id for each in old if each)
+    after = {x.order_id: x.details.limits.after for x in placements if gained[x.order_id] > 0}
+    known = orders.named(connection, line.name, chain(*after.values()))
+    absent = on_hold(connection, line, known.values())
+    absent |= {name for name, order in known.items() if order.open_units > gained[name]}
+    return next((name for name, followed in after.items() if absent.intersection(followed)), None)
 
 
 def started_units(order: Order, places: Mapping[int, int], line: Line) -> list[int]:

@@ -8,9 +8,10 @@ from sqlalchemy import Connection
 from daemon.messages import Notice
 from daemon.planning.rules import rules_in_force, with_allowance_for
 from daemon.planning.shortage import Shortage, by_rule, minimums, read_shortage
-from daemon.planning.units import Units, unit_of
+from daemon.planning.units import TimedUnit, Units, unit_of
 from solver import Demand, Problem, Unit, pace
 from solver.rules.base import Rule, Violation
+from solver.rules.placement import PLACEMENT
 from solver.rules.spread import Spread
 from storage import changes, opening, sequence
 from storage.records import Capacity, Placement
@@ -68,7 +69,7 @@ class Window:
     def problem(self, demands: Sequence[Demand]) -> Problem:
         config = self.units.config
         return Problem(
-            demands,
+            [Demand(self._in_force(each.unit), each.quantity) for each in demands],
             self.rules,
             self.earlier,
             self.first_slot,
@@ -88,10 +89,10 @@ class Window:
         return self.problem(demands), slots
 
     def hard_violations(self, placements: Placements) -> list[Violation]:
-        placed = self._units_in(placements)
+        placed = [unit and self._in_force(unit) for unit in self._units_in(placements)]
         return [
             violation
-            for rule in self.rules
+            for rule in (*self.rules, PLACEMENT)
             if rule.hard
             for violation in rule.violations(self.earlier, placed, self.first_slot)
         ]
@@ -149,6 +150,12 @@ class Window:
     def _excused(self, placements: Placements) -> set[str]:
         missed = self.shortfalls(placements) if self.shortage.is_possible else {}
         return self.shortage.excused(self.rules, missed)
+
+    def _in_force(self, unit: Unit) -> Unit:
+        """A pin or a latest slot that lies before the window is lost, and must block nothing."""
+        if isinstance(unit, TimedUnit) and (unit.latest_slot or 0) < self.first_slot:
+            return unit.untimed
+        return unit
 
     def _units_in(self, placements: Placements) -> list[Unit | None]:
         return [self.units.of(placed) if placed else None for placed in placements]

@@ -182,7 +182,9 @@ def _refusals(
     told = set()
     for broken in window.hard_violations(edited):
         # A move can also do harm where it leaves, by bringing its old neighbours together.
-        move = min(moves, key=lambda x: min(abs(x.slot - broken.slot), abs(x.was - broken.slot)))
+        move = min(
+            moves, key=lambda x: min(abs(x.slot - broken.slot), abs(x.was - broken.slot) + 1.5)
+        )
         if (broken.rule, broken.slot) not in known and (move, broken.rule) not in told:
             told.add((move, broken.rule))
             cause = (

@@ -188,10 +188,10 @@ def test_a_filled_database_of_each_release_opens_and_carries_on(
         assert (status.first_slot, status.expected_at) == (2, shop.now + timedelta(minutes=1))
         shop.submit(plain("new", placement={"after": ["Zoë"]}), id="placement", flush=True)
         shop.accept("orders.scrap", id="scrap", order="007")
-        shop.accept("orders.pin", id="pin", pins=[{"order": "007", "unit": 2, "slot": 4}])
+        shop.accept("orders.pin", id="pin", pins=[{"order": "007", "unit": 2, "slot": 5}])
         states_after_planning(shop)
         marked = "SELECT slot, unit FROM current_sequence WHERE pinned OR scrapped ORDER BY slot"
-        assert (shop.sql(marked), shop.statuses["new"]) == ([(1, 1), (4, 2)], "planned")
+        assert (shop.sql(marked), shop.statuses["new"]) == ([(1, 1), (5, 2)], "planned")
 
 
 def test_an_upgrade_keeps_the_grants_on_the_views_and_a_readers_own_views(tmp_path, postgres_url):
