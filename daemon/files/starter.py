@@ -34,6 +34,7 @@ horizon = 400          # units that one run places
 max_wait_seconds = 30  # how long an order may wait for its horizon to fill
 solve_seconds = 10     # time limit of one run
 frozen = 0             # slots after the last started one that no repair rearranges
+firm = 100             # later slots are tentative, and are planned again with the open orders
 on_overload = "idle"   # or "defer": orders that overload a station wait for a later horizon
 {level}
 # With this list, an order with any other option is rejected, so no misspelling goes unseen.

@@ -1,6 +1,5 @@
 """From a line's state to its next revision. Each planner thread has one solver process."""
 
-import os
 import threading
 import time
 from typing import ClassVar, Literal
@@ -15,16 +14,23 @@ from daemon.planning.drafting import Draft
 from daemon.service.shared import Shared, now
 from daemon.service.solver_process import SolverError, SolverProcess
 from daemon.service.worker import Worker
+from solver.api import default_threads
+from solver.cores import available_cores
 from storage.errors import DatabaseUnavailableError
 
 log = structlog.get_logger()
 
 Lane = Literal["horizon", "repair"]
 
-CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+CORES = available_cores()
 POLL_SECONDS = 0.25
 RESPAWN_SECONDS = 10.0
 FAILED_LINE_SECONDS = 5.0
+
+
+def threads_for(runs: int) -> int:
+    """Runs under way share the cores that the process may use."""
+    return max(1, min(available_cores() // runs, default_threads()))
 
 
 class Planner(Worker):
@@ -155,7 +161,7 @@ class Planner(Worker):
         log.info("run.started", line=job.line, lane=self.lane, pid=self._process.pid)
         self._solving.add(self)
         try:
-            return self._process.run(job, max(1, CORES // len(self._solving))), None
+            return self._process.run(job, threads_for(len(self._solving))), None
         except SolverError as error:
             self.drop()
             return error.best, str(error)

@@ -78,8 +78,8 @@ def test_every_live_message_has_a_command(plant, tmp_path):
 
     message, revision = revise("hold", held)
     assert (status(held), message in revision["reason"]) == ("held", True)
-    assert run("release", held).code == 0
-    assert status(held) == "open"
+    revise("release", held)
+    assert status(held) == "planned"
     revise("cancel", cancelled)
     assert status(cancelled) == "cancelled"
 
@@ -95,6 +95,12 @@ def test_every_live_message_has_a_command(plant, tmp_path):
     ratio = ("--at-most", 0, "--of", 1, "--from-slot", 4, "--to-slot", 8)
     revise("capacity", "battery station", *ratio)
     assert not any(slot.get("options") for slot in slots()[3:8])
+
+    assert run("waive", "battery station", "--from-slot", 4, "--to-slot", 30).code == 0
+    assert run("waive", "battery", "--from-slot", 4, "--to-slot", 30).code == 2
+    assert run("replan", "--id", "afresh").code == 0
+    eventually(lambda: "line.replan afresh" in run("history").out)
+    assert all(slot["order"] for slot in slots()[3:])
 
 
 def test_a_rejected_message_is_listed_read_corrected_and_resent(plant, tmp_path):
