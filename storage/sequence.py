@@ -40,6 +40,15 @@ def limited(connection: Connection, line: str, first: int) -> dict[int, Placemen
     return {row.slot: _placement(row) for row in connection.execute(query)}
 
 
+def awaited_times(connection: Connection, line: str, first: int) -> dict[str, int]:
+    """Each `not_before` that binds a unit from `first` on, with the first slot of such a unit."""
+    query = select(slots.c.slot, slots.c.limits).where(
+        slots.c.line == line, STANDS, slots.c.slot >= first, slots.c.ready_slot.is_not(None)
+    )
+    rows = connection.execute(query.order_by(slots.c.slot.desc()))
+    return {limits["not_before"]: slot for slot, limits in rows}
+
+
 def _placement(row: Any) -> Placement:
     slot, order_id, unit, *in_slots = row[: len(_OF_A_UNIT) + 1]
     placed = Placement(order_id, unit, Details.from_row(row), *in_slots)

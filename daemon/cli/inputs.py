@@ -47,6 +47,7 @@ def read_inputs(
     line = config.lines[line_name] if line_name else None
     workload = read_workload(path, line, settings, challenge=challenge, as_sequence=as_sequence)
     warn(workload.warnings)
+    _check_limits(path, workload)
     if line is None and not workload.line.rules:
         cure = "--config and --line bring them"
         if config_path:
@@ -61,6 +62,16 @@ def read_inputs(
     workload = replace(workload, line=workload.line.model_copy(update=levelling))
     first_start = read_time(start, workload.line.zone, "--start") if start else datetime.now(UTC)
     return Inputs(line_name or "line", workload, first_start.astimezone(UTC))
+
+
+def _check_limits(path: Path, workload: "Workload") -> None:
+    from daemon.messages.placement import closes_a_cycle, cycle_in
+
+    given = {order.id: order.placement for order in workload.orders if order.placement}
+    if cycle := cycle_in({name: own.after for name, own in given.items()}):
+        raise InputError(Fault(str(path), f"'after' {closes_a_cycle(cycle)}"))
+    if workload.line.cycle_seconds is None and any(own.not_before for own in given.values()):
+        warn([f"{path}: not_before has no effect here, for the line has no cycle_seconds"])
 
 
 def warn_of_levelling(problem: "Problem") -> None:

@@ -1,11 +1,11 @@
 """Which orders must come before which."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from graphlib import CycleError, TopologicalSorter
 
 from daemon.errors import Fault, InputError
 from daemon.intake.finding import Found
 from daemon.intake.ledger import Ledger
+from daemon.messages.placement import closes_a_cycle, cycle_in
 from daemon.planning.waiting import with_predecessors
 from daemon.text import quote
 from storage import orders, sequence
@@ -32,13 +32,9 @@ def check_predecessors(ledger: Ledger, given: Sequence[Order], are_new: bool) ->
         for name, order in known.items()
         if order.state != "cancelled"
     }
-    try:
-        TopologicalSorter(followed).prepare()
-    except CycleError as error:
-        cycle = error.args[1][::-1]
-        shown = " after ".join(map(quote, cycle[:_NAMED])) + (" ..." if cycle[_NAMED:] else "")
+    if cycle := cycle_in(followed):
         place = next(places[name] for name in places if name in cycle)
-        raise InputError(Fault(place, f"closes a cycle: {shown}")) from None
+        raise InputError(Fault(place, closes_a_cycle(cycle)))
     return known
 
 

@@ -1,6 +1,8 @@
 """Where a planner wants units: an order's own limits, and pins."""
 
+from collections.abc import Mapping, Sequence
 from datetime import date, datetime
+from graphlib import CycleError, TopologicalSorter
 from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
@@ -9,11 +11,12 @@ from daemon import limits
 from daemon.dates import as_due
 from daemon.errors import Fault
 from daemon.messages.lenient import Lenient, check_length
-from daemon.text import squash
+from daemon.text import quote, squash
 from daemon.validation import WHOLE, Name, SlotNumber
 
 UnitNumber = Annotated[int, Field(ge=1, le=limits.SLOT), WHOLE]
 
+_NAMED = 10
 _TELLING_KEYS = {squash(key) for key in ("not_before", "earliest_slot", "latest_slot")}
 
 
@@ -62,6 +65,20 @@ class Pin(Lenient):
         if isinstance(given, dict) and "slot" not in (squash(key) for key in given):
             raise ValueError(Fault("slot", "is missing; give a slot, or null to free the unit"))
         return pin
+
+
+def cycle_in(after: Mapping[str, Sequence[str]]) -> list[str]:
+    """Orders of which each follows the next, the last being the first again. Empty for none."""
+    try:
+        TopologicalSorter(after).prepare()
+    except CycleError as error:
+        return list(reversed(error.args[1]))
+    return []
+
+
+def closes_a_cycle(cycle: Sequence[str]) -> str:
+    shown = " after ".join(map(quote, cycle[:_NAMED])) + (" ..." if cycle[_NAMED:] else "")
+    return f"closes a cycle: {shown}"
 
 
 def is_placement(value: Any) -> bool:

@@ -6,11 +6,13 @@ from datetime import datetime
 from sqlalchemy import Connection
 
 from daemon.config import LineConfig
-from daemon.timetable import expected, periods, stored_anchor
-from daemon.units import Anchor
-from storage import lines, timetable
+from daemon.dates import as_due
+from daemon.planning.jobs import LIMITS
+from daemon.timetable import expected, periods, start_of, stored_anchor
+from daemon.units import Anchor, start_time
+from storage import changes, lines, sequence, timetable
 from storage.database import Database
-from storage.records import Line
+from storage.records import Change, Line
 
 
 def keep_time(database: Database, name: str, config: LineConfig, now: datetime) -> None:
@@ -50,6 +52,19 @@ def retime(
     lines.update(connection, name, **values)
     ahead = range(line.progress + 1, line.planned_end + 1)
     timetable.replace_from(connection, name, ahead.start, periods(config, anchor, ahead))
+    if digest and (reported or digest != line.calendar_digest):
+        _hold_back(connection, line, config, anchor)
+
+
+def _hold_back(connection: Connection, line: Line, config: LineConfig, anchor: Anchor) -> None:
+    """A line that gains time may reach a unit before its `not_before`. Then it needs a repair."""
+    first_slot = line.progress + config.frozen + 1
+    for time, slot in sequence.awaited_times(connection, line.name, first_slot).items():
+        starts = start_of(slot, config, anchor)
+        if starts and starts < start_time(as_due(time) or starts, config):
+            if all(each.cause != LIMITS for each in changes.pending(connection, line.name)):
+                changes.add(connection, line.name, Change(LIMITS, None, first_slot))
+            return
 
 
 def _digest(config: LineConfig) -> str | None:

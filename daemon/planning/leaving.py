@@ -67,7 +67,11 @@ def without_waiting_units(
     absent |= {each.order_id for each in gone}
     movable = [each for slot, each in planned.items() if slot >= first_movable]
     # The frozen zone may have reached a unit that was just given a later start.
-    movable += [each for slot, each in fixed.items() if slot < units.lot(each, 1).earliest_slot]
+    movable += [
+        each
+        for slot, each in fixed.items()
+        if each.order_id in changed and slot < units.lot(each, 1).earliest_slot
+    ]
     # Idle slots that the plan already has are no cost of an order's limits.
     next_slot = first_movable + window.placements[first_movable - window.first_slot :].count(None)
     next_slot += sum(coming.values()) - len(newcomers)

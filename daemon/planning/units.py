@@ -99,9 +99,10 @@ class Units:
         return cls(config, next_start(line, config, now), now)
 
     def at_real_pace(self, placements: Sequence[Placement | None]) -> list[Placement | None]:
-        """With due slots that follow the line, but for units under a hard lateness rule.
+        """With ready and due slots that follow the line.
 
-        Those keep the due slot that they were planned for, or every stop would void the plan.
+        Under a hard lateness rule a unit keeps the due slot that it was planned for, or every stop
+        would void the plan.
         """
         rules = [rule for rule in self.config.rules if rule.kind == "lateness"]
         hard = [rule for rule in rules if rule.hard]
@@ -110,6 +111,12 @@ class Units:
         def last_in_time(due: date | datetime | None) -> int | None:
             return due_slot(self.config.due_time(due), self.config, self.anchor)
 
+        placements = [
+            replace(placed, ready_slot=self._ready_slot(placed.details.limits))
+            if placed and placed.ready_slot
+            else placed
+            for placed in placements
+        ]
         return [
             replace(placed, due_slot=last_in_time(_due(placed.details)))
             if rules and placed and not any(rule.units.matches(self.of(placed)) for rule in hard)
@@ -184,7 +191,7 @@ def brought_up_to_date(
     if order.details.due == placed.details.due:
         afresh = replace(afresh, due_slot=placed.due_slot)
     if order.details.limits == placed.details.limits and afresh.pin == placed.pin:
-        afresh = replace(afresh, ready_slot=placed.ready_slot, missed=placed.missed)
+        afresh = replace(afresh, missed=placed.missed)
     return afresh
 
 

@@ -13,6 +13,7 @@ from daemon.messages import Snapshot
 from daemon.messages.publishing import slot_of
 from daemon.units import Anchor
 from solver.verifier import violations
+from tests.support.cli import taktline
 
 LIMITED = b"""id;Not before;earliest slot;latest_slot;after
 A;22.12.2026;;;
@@ -93,3 +94,12 @@ def test_a_column_that_a_rule_reads_stays_an_attribute():
 def test_a_faulty_limit_is_named(content, expected):
     with pytest.raises(InputError, match=expected):
         read_content(content.encode())
+
+
+def test_solve_keeps_the_limits_and_refuses_a_cycle(tmp_path):
+    (path := tmp_path / "orders.csv").write_text("id,after,latest_slot\nA,B,\nB,,\nC,,1\n")
+    solved = taktline("solve", path, "--json", "--work-limit", "0.05").json
+    assert [slot["order"] for slot in solved["slots"]] == ["C", "B", "A"]
+    path.write_text("id,after\nA,B\nB,A\n")
+    refused = taktline("solve", path)
+    assert (refused.code, "closes a cycle" in refused.err) == (2, True)

@@ -47,6 +47,15 @@ def test_a_time_becomes_a_slot_by_the_lines_cycle(small_shop):
     assert shop.held[3]["starts_at"] == "2026-12-21T06:30:00Z"
 
 
+def test_a_line_that_gains_time_does_not_reach_a_unit_too_soon(small_shop):
+    shop = small_shop
+    shop.configure(cycle_seconds=600)
+    shop.lay(*plain("A", "B", "C"), *limited("part", not_before="2026-12-21T06:25"), *plain("D"))
+    shop.progress(2)
+    shop.settle()
+    assert (shop.sequence, shop.revisions[-1]["reason"]) == ([*"ABCD", "part"], "placement")
+
+
 def test_without_a_cycle_an_order_waits_for_its_time(small_shop):
     shop = small_shop
     shop.lay(*limited("part", not_before="2026-12-22"), *plain("A"))
