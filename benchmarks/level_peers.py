@@ -14,8 +14,7 @@ import numpy as np
 import solver
 from solver.api import greedy
 from solver.column_generation.chains import chains_of
-from solver.column_generation.horizon import Horizon
-from solver.column_generation.master import ratio_limits
+from solver.column_generation.segment import Segment
 from solver.instance import Instance
 from solver.verifier import level_cost
 
@@ -34,7 +33,7 @@ class Answer:
 class Programme:
     """Columns are (least, most, cost, start); rows are (least, most, columns, factors)."""
 
-    def __init__(self, horizon: Horizon, start: np.ndarray) -> None:
+    def __init__(self, horizon: Segment, start: np.ndarray) -> None:
         self.horizon, self.start = horizon, start
         self.columns, self.rows = [], []
         slots = range(horizon.slot_count)
@@ -47,13 +46,14 @@ class Programme:
         for slot in slots:
             filled = not horizon.idle_slots or slot == horizon.slot_count - 1
             self.row(filled, 1, self.takes[:, slot])
-        for limit in ratio_limits(horizon):
-            used = np.append(limit.selected, False)[start]
-            loads = [self.column(0, 1, 0.0, used[slot]) for slot in slots]
+        stations = horizon.stations
+        for station, uses in enumerate(stations.uses.T):
+            loads = [self.column(0, 1, 0.0, uses[start[slot]]) for slot in slots]
             for slot, load in enumerate(loads):
-                self.row(0, 0, self.takes[limit.selected, slot], minus=load)
-            for first, end, most in zip(limit.starts, limit.ends, limit.most, strict=True):
-                self.row(0, most, loads[first:end])
+                self.row(0, 0, self.takes[uses[:-1], slot], minus=load)
+            waits = horizon.first_waits[stations.own(station)]
+            for end in range(1, horizon.slot_count + 1):
+                self.row(0, (waits < end).sum(), loads[max(end - stations.of[station], 0) : end])
         self._add_arcs()
 
     def column(self, least, most, cost, start) -> int:
@@ -69,8 +69,8 @@ class Programme:
     def _add_arcs(self) -> None:
         """A column for each unit and each slot near its sorted place or its place in the start."""
         horizon = self.horizon
-        ranks = np.argsort(np.argsort(horizon.ideal, kind="stable"))
-        centres = ranks * horizon.slot_count // horizon.unit_count
+        ranks = np.argsort(np.argsort(horizon.ideals, kind="stable"))
+        centres = ranks * horizon.slot_count // len(ranks)
         chains = np.repeat(np.arange(len(horizon.counts)), horizon.counts)
         arriving = {column: [] for column in self.takes.ravel()}
         for unit, begun in enumerate(horizon.slots_of_units(self.start)):
@@ -79,7 +79,7 @@ class Programme:
             )
             arcs = []
             for slot in sorted({*near, begun}):
-                arcs.append(self.column(0, 1, (slot - horizon.ideal[unit]) ** 2, slot == begun))
+                arcs.append(self.column(0, 1, (slot - horizon.ideals[unit]) ** 2, slot == begun))
                 arriving[self.takes[chains[unit], slot]].append(arcs[-1])
             self.row(1, 1, arcs)
         for column, arcs in arriving.items():
@@ -94,10 +94,10 @@ def ask(
     seconds: float,
     threads: int,
 ) -> Answer:
-    chains, first = chains_of(Instance(problem)), greedy(problem)
+    chains, first = chains_of(Instance(problem), slot_count), greedy(problem)
     start = chains.chain_of_class[chains.instance.sequence(first.slots)]
     surplus = np.flatnonzero(start == chains.stations.idle)[::-1][: len(start) - slot_count]
-    programme = Programme(chains.horizon(slot_count), np.delete(start, surplus))
+    programme = Programme(chains.segment(slot_count), np.delete(start, surplus))
     task = {
         "columns": programme.columns,
         "rows": programme.rows,

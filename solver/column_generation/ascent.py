@@ -10,37 +10,30 @@ import numpy as np
 
 from solver.arrays import Floats, Integers
 from solver.budget import Budget
+from solver.column_generation.parameters import ASCENT_MEMORY, LONGEST_ASCENT_STEP
 from solver.column_generation.preconditioner import Preconditioner
 from solver.column_generation.relaxation import Relaxation
 from solver.compiled import kernel, vectorised
 
-_MEMORY = 20
-_LONGEST_STEP = 30
-"""In temperatures. Further out the open arcs say little about the rest."""
-
 
 class Ascent:
     def __init__(
-        self,
-        relaxation: Relaxation,
-        budget: Budget,
-        temperature: float,
-        start: Floats | None = None,
+        self, relaxation: Relaxation, budget: Budget, temperature: float, at: Floats | None = None
     ) -> None:
         self.relaxation, self._budget = relaxation, budget
         self.temperature = temperature
-        self.multipliers = _first_multipliers(relaxation, temperature) if start is None else start
+        self.multipliers = _first_multipliers(relaxation, temperature) if at is None else at
         self.bound, self.bounding = -np.inf, self.multipliers
-        self._memory = int(np.clip(1e7 / self.multipliers.size, 3, _MEMORY))
+        self._memory = int(np.clip(1e7 / self.multipliers.size, 3, ASCENT_MEMORY))
         self._steps = np.zeros((self._memory, self.multipliers.size))
         self._changes = np.zeros_like(self._steps)
         self._curvatures = np.zeros(self._memory)
         self._warmer = temperature, self.multipliers
         self._stored = 0
         self._scale = 0.3
-        self._slots = relaxation.reach[0].copy()
+        self._slots = relaxation.support[0].copy()
         self._priced = -np.inf
-        self.mismatch = np.inf
+        self.disagreement = np.inf
         self.steps_at_temperature = 0
 
     def cool(self, temperature: float) -> None:
@@ -60,14 +53,15 @@ class Ascent:
         value, gradient = self.relaxation.value(self.multipliers, self.temperature)
         precondition = Preconditioner(self.relaxation, self.multipliers, self.temperature)
         for step in range(steps):
-            settled = step >= 3 and self._mismatch(gradient) < tolerance
-            if settled or self._budget.exhausted or not np.isfinite(value):
+            agree = step >= 3 and self._disagreement(gradient) < tolerance
+            if agree or self._budget.exhausted or not np.isfinite(value):
                 break
             direction = self._direction(gradient, precondition)
             slope = _dot(direction.ravel(), gradient.ravel())
             if not slope > 1e-9:
                 break
-            length = min(1.0, _LONGEST_STEP * (self.temperature + 1) / np.abs(direction).max())
+            longest = LONGEST_ASCENT_STEP * (self.temperature + 1)
+            length = min(1.0, longest / np.abs(direction).max())
             for _ in range(6):
                 trial = self.multipliers + length * direction
                 reached, turned = self.relaxation.value(trial, self.temperature)
@@ -80,10 +74,10 @@ class Ascent:
             self.steps_at_temperature += 1
             self._remember(length * direction, gradient - turned, precondition)
             self.multipliers, value, gradient = trial, reached, turned
-        self.mismatch = self._mismatch(gradient)
+        self.disagreement = self._disagreement(gradient)
         self._price_all_arcs()
 
-    def _mismatch(self, gradient: Floats) -> float:
+    def _disagreement(self, gradient: Floats) -> float:
         """How far chains and automata disagree in a slot, and how far that has piled up."""
         coupling = self.relaxation.coupling
         letters = gradient[:, : coupling.letter_count]
@@ -94,7 +88,7 @@ class Ascent:
         """In a very long horizon this takes seconds, so it is done only now and then."""
         budget, work = self._budget, self.relaxation.work_of_bound
         if work > budget.left / 3 or (work > 0.02 and budget.spent < self._priced + 5 * work):
-            self._slots = self.relaxation.reach[0].copy()
+            self._slots = self.relaxation.support[0].copy()
             return
         bound, self._slots = self.relaxation.bound(self.multipliers)
         self._priced = budget.spent
@@ -114,20 +108,20 @@ class Ascent:
         places = np.arange(max(0, self._stored - self._memory), self._stored) % self._memory
         weights, direction = np.zeros(self._memory), gradient.copy()
         memory = self._steps, self._changes, self._curvatures
-        _unwind(*memory, places, weights, direction.ravel())
+        _recursion(memory, places[::-1].copy(), weights, direction.ravel(), 0)
         direction = self._scale * precondition(direction)
-        _rewind(*memory, places, weights, direction.ravel())
+        _recursion(memory, places, weights, direction.ravel(), 1)
         self._budget.charge(2e-4 + 6e-8 * gradient.size)
         return direction
 
 
 def _first_multipliers(relaxation: Relaxation, temperature: float) -> Floats:
     """The slot prices of the sorted sequence, and letters as likely as they are common."""
-    horizon, coupling = relaxation.horizon, relaxation.coupling
-    multipliers = np.zeros((horizon.slot_count, coupling.column_count))
+    segment, coupling = relaxation.segment, relaxation.coupling
+    multipliers = np.zeros((segment.slot_count, coupling.column_count))
     multipliers[:, : coupling.letter_count] = temperature * np.log(relaxation.density + 1e-9)
-    if not horizon.idle_slots:
-        early = np.sort(horizon.ideal) - np.arange(horizon.slot_count)
+    if not segment.idle_slots:
+        early = np.sort(segment.ideals) - np.arange(segment.slot_count)
         prices = np.concatenate(([0.0], np.cumsum(early[:-1] + early[1:])))
         multipliers[:, coupling.columns[0]] += (prices - prices.mean())[:, np.newaxis]
     return multipliers
@@ -143,30 +137,14 @@ def _dot(first: Floats, second: Floats) -> float:
 
 
 @kernel
-def _unwind(
-    steps: Floats,
-    changes: Floats,
-    curvatures: Floats,
-    places: Integers,
-    weights: Floats,
-    vector: Floats,
+def _recursion(
+    memory: tuple[Floats, ...], places: Integers, weights: Floats, vector: Floats, loop: int
 ) -> None:
-    for place in places[::-1]:
-        weight = weights[place] = _dot(steps[place], vector) / curvatures[place]
-        for index in range(len(vector)):
-            vector[index] -= weight * changes[place, index]
-
-
-@kernel
-def _rewind(
-    steps: Floats,
-    changes: Floats,
-    curvatures: Floats,
-    places: Integers,
-    weights: Floats,
-    vector: Floats,
-) -> None:
+    """Loop 0 or 1 of the two-loop recursion of L-BFGS."""
+    steps, changes, curvatures = memory
+    read, added = (changes, steps) if loop else (steps, changes)
     for place in places:
-        weight = weights[place] - _dot(changes[place], vector) / curvatures[place]
+        weight = weights[place] - _dot(read[place], vector) / curvatures[place]
+        weights[place] = -weight
         for index in range(len(vector)):
-            vector[index] += weight * steps[place, index]
+            vector[index] += weight * added[place, index]

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solver.arrays import Floats, Integers
-from solver.column_generation.automata import Moves
-from solver.column_generation.chain_pricing import Bands
+from solver.column_generation.automata import Transitions
+from solver.column_generation.relaxation import CostToGo
 from solver.compiled import kernel
 
 Rows = NDArray[np.int32]
@@ -25,7 +25,7 @@ class Rules(NamedTuple):
     wait_start: Integers
     uses: Integers
     next_state: Integers
-    moves: Moves
+    transitions: Transitions
     waits: Integers
     group_of: Integers
     """By station; -1 for a wide rule."""
@@ -34,27 +34,17 @@ class Rules(NamedTuple):
     last_waits: Integers
 
 
-class Tables(NamedTuple):
-    chain_start: Integers
-    ideal: Floats
-    bands: Bands
-    unit_to_go: Floats
-    state_to_go: Floats
-    window_to_go: Floats
-    idle_to_go: Floats
-
-
 class Candidates(NamedTuple):
     score: Floats
     move: Rows
-    """The parent's number times the number of patterns, plus the pattern."""
+    """The parent's number times the number of chains, the idle one included, plus the chain."""
     order: Rows
 
 
 @kernel
 def expand(
     rules: Rules,
-    tables: Tables,
+    to_go: CostToGo,
     slot: int,
     may_idle: bool,
     ceiling: float,
@@ -63,12 +53,12 @@ def expand(
     candidates: Candidates,
 ) -> int:
     """List the moves from all states whose score stays below the ceiling."""
-    chain_start, ideal, (first, last, offset), unit_to_go, _, window_to_go, _ = tables
-    state_to_go = tables.state_to_go[slot + 1]
-    move_start, move_pattern, move_target = rules.moves
+    chain_start, ideals, (first, last, offset), unit_to_go, _, window_to_go, _ = to_go
+    state_to_go = to_go.state_to_go[slot + 1]
+    move_start, move_chain, move_target = rules.transitions
     next_state, uses, wide = rules.next_state, rules.uses, rules.wide
     score_of, move_of, _ = candidates
-    chain_count, slot_count = len(chain_start) - 1, len(tables.idle_to_go) - 1
+    chain_count, slot_count = len(chain_start) - 1, len(to_go.idle_to_go) - 1
     idle_column = rules.wide_column[0] - 1
     group_count = idle_column - len(rules.at_most) - chain_count
 
@@ -77,8 +67,8 @@ def expand(
         for chain in range(chain_count):
             lowest[chain] = min(lowest[chain], rows[parent, chain])
             highest[chain] = max(highest[chain], rows[parent, chain])
-    stay, place = np.empty(len(ideal) + chain_count), np.empty(len(ideal) + chain_count)
-    overdue = np.empty(len(ideal) + chain_count, np.int64)
+    stay, place = np.empty(len(ideals) + chain_count), np.empty(len(ideals) + chain_count)
+    overdue = np.empty(len(ideals) + chain_count, np.int64)
     for chain in range(chain_count):
         for number in range(lowest[chain], highest[chain] + 1):
             unit, stop = number - chain, chain_start[chain + 1]
@@ -90,7 +80,7 @@ def expand(
             else:
                 overdue[number] = _OVERDUE + chain
             if slot >= first[unit]:
-                place[number] = (slot - ideal[unit]) ** 2 - stay[number]
+                place[number] = (slot - ideals[unit]) ** 2 - stay[number]
                 if unit + 1 < stop:
                     place[number] += unit_to_go[
                         offset[unit + 1] + max(slot + 1 - first[unit + 1], 0)
@@ -99,7 +89,7 @@ def expand(
     count = 0
     for_use = np.empty(len(wide))
     for parent in range(len(rows)):
-        base, urgent = costs[parent] + tables.idle_to_go[slot + 1], 0
+        base, urgent = costs[parent] + to_go.idle_to_go[slot + 1], 0
         for chain in range(chain_count):
             base += stay[np.uint32(rows[parent, chain])]
             urgent += overdue[np.uint32(rows[parent, chain])]
@@ -114,20 +104,20 @@ def expand(
             for_use[index] = np.inf if rows[parent, column] else passed - used
         state = rows[parent, chain_count]
         for move in range(move_start[state], move_start[state + 1]):
-            pattern = np.int64(move_pattern[move])
+            chain = int(np.int64(move_chain[move]))
             score = base + state_to_go[move_target[move]]
-            if urgent and urgent != _OVERDUE + pattern:
+            if urgent and urgent != _OVERDUE + chain:
                 continue
-            if pattern < chain_count:
-                score += place[np.uint32(rows[parent, pattern])]
+            if chain < chain_count:
+                score += place[np.uint32(rows[parent, chain])]
             elif not (may_idle and rows[parent, idle_column]):
                 continue
             for group in range(1, group_count):
-                target = next_state[rows[parent, chain_count + group], pattern]
+                target = next_state[rows[parent, chain_count + group], chain]
                 score += state_to_go[target] if target >= 0 else np.inf
             for index in range(len(wide)):
-                score += for_use[index] if uses[pattern, wide[index]] else 0.0
-            score_of[count], move_of[count] = score, parent * (chain_count + 1) + pattern
+                score += for_use[index] if uses[chain, wide[index]] else 0.0
+            score_of[count], move_of[count] = score, parent * (chain_count + 1) + chain
             count += score < ceiling
     return count
 
@@ -135,7 +125,7 @@ def expand(
 @kernel
 def select(
     rules: Rules,
-    ideal: Floats,
+    ideals: Floats,
     slot: int,
     slots_left: int,
     rows: Rows,
@@ -153,8 +143,8 @@ def select(
     """
     score_of, move_of, order = candidates
     at_most, of, wait_start, uses, next_state, _, waits, group_of, wide, wide_column, _ = rules
-    width, pattern_count, row_length = len(moves), len(uses), rows.shape[1]
-    chain_count, idle_column = pattern_count - 1, wide_column[0] - 1
+    width, choices, row_length = len(moves), len(uses), rows.shape[1]
+    chain_count, idle_column = choices - 1, wide_column[0] - 1
     demand_column = idle_column - len(at_most)
     best, worst = np.inf, -np.inf
     for candidate in range(count):
@@ -196,21 +186,21 @@ def select(
                 cut = low + bucket / scale
                 return kept, cut, 1.3 * (cut - best) + 0.05 * span
             move = order[position]
-            parent, pattern = np.uint32(move) // np.uint32(pattern_count), move % pattern_count
+            parent, chain = np.uint32(move) // np.uint32(choices), move % choices
             for column in range(row_length):
                 new_rows[kept, column] = rows[parent, column]
             cost = costs[parent]
-            if pattern < chain_count:
-                cost += (slot - ideal[rows[parent, pattern] - pattern]) ** 2
-                new_rows[kept, pattern] += 1
+            if chain < chain_count:
+                cost += (slot - ideals[rows[parent, chain] - chain]) ** 2
+                new_rows[kept, chain] += 1
             else:
                 new_rows[kept, idle_column] -= 1
             for column in range(chain_count, demand_column):
-                new_rows[kept, column] = next_state[rows[parent, column], pattern]
+                new_rows[kept, column] = next_state[rows[parent, column], chain]
             fits = True
             for index in range(len(wide)):
                 station, column = wide[index], wide_column[index]
-                used = uses[pattern, station]
+                used = uses[chain, station]
                 for rank in range(at_most[station]):
                     wait = of[station]
                     if rank + used < at_most[station]:
@@ -218,7 +208,7 @@ def select(
                     wait = new_rows[kept, column + rank] = max(wait - 1, rank)
                     fits &= slots_left > 0 or wait <= rules.last_waits[wait_start[station] + rank]
             for station in range(len(at_most)):
-                demand = rows[parent, demand_column + station] - uses[pattern, station]
+                demand = rows[parent, demand_column + station] - uses[chain, station]
                 new_rows[kept, demand_column + station] = demand
                 if (
                     demand
@@ -256,17 +246,17 @@ def select(
 
 
 @kernel
-def trace(moves: Rows, pattern_count: int, depth: int, state: int) -> Integers:
-    patterns = np.empty(depth, np.int64)
+def trace(moves: Rows, choices: int, depth: int, state: int) -> Integers:
+    sequence = np.empty(depth, np.int64)
     for slot in range(depth - 1, -1, -1):
-        state, patterns[slot] = divmod(moves[slot, state], pattern_count)
-    return patterns
+        state, sequence[slot] = divmod(moves[slot, state], choices)
+    return sequence
 
 
 @kernel
 def advance(
     rules: Rules,
-    tables: Tables,
+    to_go: CostToGo,
     may_end_idle: bool,
     ceiling: float,
     rows: Rows,
@@ -284,10 +274,10 @@ def advance(
         now, slots_left = slot % 2, slot_count - slot - 1
         may_idle = may_end_idle or slots_left > 0
         states = rows[now, :size]
-        count = expand(rules, tables, slot, may_idle, ceiling, states, costs[now], candidates)
+        count = expand(rules, to_go, slot, may_idle, ceiling, states, costs[now], candidates)
         done += size + 8
         size, cut, span = select(
-            rules, tables.ideal, slot, slots_left, states, costs[now], candidates, count, span,
+            rules, to_go.ideals, slot, slots_left, states, costs[now], candidates, count, span,
             rows[1 - now], costs[1 - now], moves[slot],
         )  # fmt: skip
         lowest_cut = min(lowest_cut, cut)

@@ -24,18 +24,18 @@ class Bands(NamedTuple):
 
 
 @kernel
-def make_bands(chain_start: Integers, first: Integers, last: Integers, slot_count: int) -> Bands:
-    """Stretch the wanted ranges until every slot in them lies on a path."""
+def make_bands(chain_start: Integers, first: Integers, last: Integers, limits: Integers) -> Bands:
+    """Move the wanted ranges until every slot in them lies on a path within the limits."""
     first, last = first.copy(), last.copy()
     for chain in range(len(chain_start) - 1):
         start, stop = chain_start[chain], chain_start[chain + 1]
-        latest = slot_count
+        latest = 2**62
         for unit in range(stop - 1, start - 1, -1):
-            latest = first[unit] = max(min(first[unit], latest - 1), unit - start)
+            wanted = min(first[unit], latest - 1, limits[1, unit])
+            latest = first[unit] = max(wanted, limits[0, unit])
         earliest = -1
         for unit in range(start, stop):
-            wanted = max(last[unit], earliest + 1, first[unit])
-            earliest = last[unit] = min(wanted, slot_count - (stop - unit))
+            earliest = last[unit] = min(max(last[unit], earliest + 1, first[unit]), limits[1, unit])
     offset = np.zeros(len(first) + 1, np.int64)
     for unit in range(len(first)):
         offset[unit + 1] = offset[unit] + last[unit] - first[unit] + 1
@@ -45,7 +45,7 @@ def make_bands(chain_start: Integers, first: Integers, last: Integers, slot_coun
 @kernel
 def cost_to_go(
     chain_start: Integers,
-    ideal: Floats,
+    ideals: Floats,
     prices: Floats,
     bands: Bands,
     temperature: float,
@@ -64,7 +64,7 @@ def cost_to_go(
         for unit in range(stop - 1, start - 1, -1):
             least, weight, soft = 1e200, 0.0, 0.0
             for slot in range(last[unit], first[unit] - 1, -1):
-                cost = (slot - ideal[unit]) ** 2 + prices[chain, slot]
+                cost = (slot - ideals[unit]) ** 2 + prices[chain, slot]
                 if unit + 1 < stop:
                     cost += to_go[offset[unit + 1] + max(slot + 1 - first[unit + 1], 0)]
                 excess = (cost - least) * coldness
@@ -89,9 +89,9 @@ def cost_to_go(
 
 @kernel
 def expected_flow(
-    chain_start: Integers, bands: Bands, chance: Floats, flow: Floats, reach: Integers
+    chain_start: Integers, bands: Bands, chance: Floats, flow: Floats, support: Integers
 ) -> None:
-    """Add up how much of each chain goes to each slot, and note the slots each unit reaches."""
+    """Add up how much of each chain goes to each slot, and note the slots each unit takes."""
     first, last, offset = bands
     for chain in range(len(chain_start) - 1):
         for unit in range(chain_start[chain], chain_start[chain + 1]):
@@ -99,7 +99,7 @@ def expected_flow(
             waiting, arrival, last_arrival = 1.0, 0, -1
             if unit > chain_start[chain]:
                 waiting, arrival, last_arrival = 0.0, first[unit - 1], last[unit - 1]
-            reach[0, unit], reach[1, unit] = last[unit], first[unit]
+            support[0, unit], support[1, unit] = last[unit], first[unit]
             for slot in range(first[unit], last[unit] + 1):
                 while arrival < slot and arrival <= last_arrival:
                     waiting += chance[offset[unit - 1] + arrival - first[unit - 1]]
@@ -111,12 +111,14 @@ def expected_flow(
                 waiting -= placed
                 flow[chain, slot] += placed
                 if placed > 1e-5:
-                    reach[0, unit], reach[1, unit] = min(reach[0, unit], slot), slot
+                    support[0, unit], support[1, unit] = min(support[0, unit], slot), slot
 
 
 @kernel
-def cheapest_paths(chain_start: Integers, ideal: Floats, prices: Floats, slots: Integers) -> float:
-    """Price every slot for every unit, as a bound must. `slots` gets the paths."""
+def cheapest_paths(
+    chain_start: Integers, ideals: Floats, limits: Integers, prices: Floats, slots: Integers
+) -> float:
+    """Price every slot within the limits, as a bound must. `slots` gets the paths."""
     slot_count = prices.shape[1]
     total = 0.0
     for chain in range(len(chain_start) - 1):
@@ -126,10 +128,10 @@ def cheapest_paths(chain_start: Integers, ideal: Floats, prices: Floats, slots: 
         best_before = np.zeros(slot_count + 1)
         for unit in range(start, stop):
             rank, least = unit - start, np.inf
-            before = best_before[rank]
+            before, earliest, latest = best_before[rank], limits[0, unit], limits[1, unit]
             for slot in range(rank, slot_count - (stop - unit) + 1):
-                cost = before + (slot - ideal[unit]) ** 2 + prices[chain, slot]
-                if cost < least:
+                cost = before + (slot - ideals[unit]) ** 2 + prices[chain, slot]
+                if cost < least and earliest <= slot <= latest:
                     least = cost
                     better[rank, slot >> 6] |= 1 << (slot & 63)
                 before = best_before[slot + 1]

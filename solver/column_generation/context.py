@@ -6,8 +6,10 @@ import numpy as np
 
 from solver.arrays import Integers
 from solver.column_generation.chains import Chains
-from solver.column_generation.splice import splice
+from solver.column_generation.crossover import crossover
 from solver.incumbent import Incumbent
+
+METHOD = "column generation"
 
 
 @dataclass(frozen=True)
@@ -29,14 +31,9 @@ class Context:
 
     def offer(self, sequence: Integers) -> None:
         with self.incumbent.lock:
-            if len(sequence) == self.slot_count:
-                sequence = splice(self.chains.horizon(len(sequence)), self.best, sequence)
-            if len(sequence) <= self.slot_count and not np.array_equal(sequence, self.best):
+            if len(sequence) < self.slot_count or not self.chains.is_exact:
                 self.incumbent.offer(self.chains.classes(sequence))
-
-    def raise_bound(self, slot_count: int, bound: float) -> None:
-        """An infinite bound says that there is no such sequence, and so no shorter one either."""
-        if bound == np.inf:
-            self.incumbent.raise_fewest_slots(slot_count + 1)
-        else:
-            self.incumbent.raise_level_bound(slot_count, bound)
+            if len(sequence) == self.slot_count:
+                child = crossover(self.chains.segment(len(sequence)), self.best, sequence)
+                if not np.array_equal(child, self.best):
+                    self.incumbent.offer(self.chains.classes(child))

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from solver.arrays import Floats, Integers
-from solver.column_generation.automata import Automaton, Moves, moves_of
+from solver.column_generation.automata import Automaton, Transitions, transitions_of
 from solver.column_generation.stations import Stations
 
 
@@ -25,26 +25,22 @@ class Coupling:
         self.column_count = self.letter_count + len(self.wide)
         self.state_start = np.cumsum([0] + [automaton.state_count for automaton in automata])
 
-    @property
-    def size(self) -> int:
-        return sum(automaton.size for automaton in self.automata)
-
     def prices(self, multipliers: Floats) -> Floats:
-        """What each pattern pays for each slot."""
+        """What each chain pays for each slot."""
         prices = np.zeros((len(self.stations.uses), len(multipliers)))
         for automaton, columns in zip(self.automata, self.columns, strict=True):
-            prices += multipliers[:, columns].T[automaton.letter_of_pattern]
+            prices += multipliers[:, columns].T[automaton.letter_of_chain]
         for column, station in enumerate(self.wide, self.letter_count):
             covering = _window_sums(multipliers[::-1, column], self.stations.of[station])[::-1]
             prices[self.stations.uses[:, station]] += covering
         return prices
 
     def loads(self, flow: Floats) -> Floats:
-        """What a flow by pattern and slot puts on each multiplier."""
+        """What a flow by chain and slot puts on each multiplier."""
         loads = np.zeros((self.column_count, flow.shape[1]))
         for automaton, columns in zip(self.automata, self.columns, strict=True):
-            for pattern, letter in enumerate(automaton.letter_of_pattern.tolist(), 0):
-                loads[columns.start + letter] += flow[pattern]
+            for chain, letter in enumerate(automaton.letter_of_chain.tolist()):
+                loads[columns.start + letter] += flow[chain]
         for column, station in enumerate(self.wide, self.letter_count):
             used = flow[self.stations.uses[:, station]].sum(axis=0)
             loads[column] = _window_sums(used, self.stations.of[station])
@@ -52,18 +48,16 @@ class Coupling:
 
     @cached_property
     def next_state(self) -> Integers:
-        """By pattern, with the states of all automata numbered through."""
-        tables = [
-            automaton.next_state[:, automaton.letter_of_pattern] for automaton in self.automata
-        ]
+        """By chain, with the states of all automata numbered through."""
+        tables = [automaton.next_state[:, automaton.letter_of_chain] for automaton in self.automata]
         numbered = zip(tables, self.state_start, strict=False)
         return np.ascontiguousarray(
             np.concatenate([np.where(table < 0, -1, table + start) for table, start in numbered])
         )
 
     @cached_property
-    def pattern_moves(self) -> Moves:
-        return moves_of(self.next_state[: self.state_start[1]])
+    def chain_transitions(self) -> Transitions:
+        return transitions_of(self.next_state[: self.state_start[1]])
 
     @cached_property
     def waits(self) -> Integers:

@@ -1,83 +1,66 @@
 """Tasks that close the gap between the level cost and its bound, for a fixed number of slots."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
-from solver.column_generation import beam, master, rework
-from solver.column_generation.descent import Descent
-from solver.column_generation.stage import promising_stage
-
-_COLDEST = 0.05
-_COLD = 3.0
-_SHARE_FOR_DIVES = 0.4
+from solver.column_generation import beam, parameters
+from solver.column_generation.cooling import Cooling
+from solver.column_generation.linear_bound import raise_linear_bound
+from solver.column_generation.resequencing import dive, resequence
+from solver.workers import Task
 
 
-def raise_bound(descent: Descent) -> Iterator[None]:
+def raise_bound(cooling: Cooling) -> Task:
     """Cool down, and in between let ever wider beams try for a proof."""
-    budget, ascent, horizon = descent.budget, descent.ascent, descent.horizon
-    context, seconds = descent.context, min(0.01, budget.limit / 500)
-    while ascent.temperature > _COLDEST:
+    budget, ascent, segment = cooling.budget, cooling.ascent, cooling.segment
+    incumbent, seconds = cooling.context.incumbent, min(0.01, budget.limit / 500)
+    while ascent.temperature > parameters.COLDEST_MULTIPLIERS:
         before = ascent.bound
-        yield from descent.settle()
-        if ascent.temperature < _COLD or horizon.slot_count <= 30:
-            descent.prove(beam.widest(horizon, descent.coupling, seconds))
+        yield from cooling.next_stage()
+        if ascent.temperature < parameters.COLD_MULTIPLIERS or segment.slot_count <= 30:
+            cooling.prove(beam.widest(segment, cooling.coupling, seconds))
             seconds *= 1.5
             yield
-        if (
-            ascent.temperature < 1
-            and ascent.bound - before < (context.incumbent.score[-1] - before) / 20
-        ):
+        if ascent.temperature < 1 and ascent.bound - before < (incumbent.score[-1] - before) / 20:
             break
-    # A wide gap cannot be closed, and is more likely to hide a better sequence.
-    until = budget.spent + budget.left * (
-        0.9 if ascent.bound > 0.85 * context.incumbent.score[-1] else 0.3
-    )
+    cooling.raise_bound(last=True)
+    is_near = ascent.bound > (1 - parameters.GAP_FOR_A_PROOF) * incumbent.score[-1]
+    share = parameters.SHARES_FOR_A_PROOF[is_near and cooling.context.chains.is_exact]
+    until = budget.spent + budget.left * share
     while 5 * seconds < until - budget.spent:
         climbing = budget.spent + seconds
         while budget.spent < climbing:
-            ascent.climb(20, 0.0)
-            context.raise_bound(horizon.slot_count, ascent.bound)
+            ascent.climb(parameters.STEPS_BEFORE_A_PROOF, 0.0)
+            cooling.raise_bound()
             yield
         if (left := until - budget.spent) <= 0:
             return
         seconds = 3 * seconds if 20 * seconds < left else 0.7 * left
-        width = beam.widest(horizon, descent.coupling, seconds)
-        descent.prove(width)
+        width = beam.widest(segment, cooling.coupling, seconds)
+        cooling.prove(width)
         yield
-        if width == beam.widest(horizon, descent.coupling, np.inf):
+        if width == beam.widest(segment, cooling.coupling, np.inf):
             return
 
 
-def improve(descent: Descent, helper: int) -> Iterator[None]:
-    """Alternate between ever wider dives through the whole horizon and work on stretches of it."""
-    budget, context = descent.budget, descent.context
-    random = np.random.default_rng([budget.seed, helper])
-    programme_is_due = helper == 0
-    started, diving = budget.spent, 0.0
+def improve(cooling: Cooling, worker: int) -> Task:
+    """Alternate between ever wider dives and resequencing. Worker 0 also solves the paper's LP."""
+    budget, context = cooling.budget, cooling.context
+    rng = np.random.default_rng([budget.seed, worker])
+    program_is_due, started, diving = worker == 0, budget.spent, 0.0
     while True:
-        if programme_is_due and descent.stages[-1].temperature < _COLD:
-            programme_is_due = False
-            yield from _solve_programme(descent)
+        if program_is_due and cooling.stages[-1].temperature < parameters.COLD_MULTIPLIERS:
+            program_is_due = False
+            support = cooling.stages[-1].support[:, np.argsort(context.chains.units)]
+            portion = budget.portion(budget.limit * parameters.SHARE_FOR_LINEAR_PROGRAM)
+            yield from raise_linear_bound(context.incumbent, portion, support)
             continue
-        stage = promising_stage(descent.stages, random)
-        if descent.cooled_past_best and diving < _SHARE_FOR_DIVES * (budget.spent - started):
-            before = budget.spent
-            for patterns in rework.dive(descent, stage, min(0.1 + diving / 2, budget.left / 3)):
-                if len(patterns) == descent.horizon.slot_count:
-                    context.offer(patterns)
+        stage, before = cooling.promising_stage(rng), budget.spent
+        if cooling.cooled_past_best and diving < parameters.SHARE_FOR_DIVES * (before - started):
+            for sequence in dive(cooling, stage, min(0.1 + diving / 2, budget.left / 3)):
+                if len(sequence) == cooling.segment.slot_count:
+                    context.offer(sequence)
                 yield
             diving += budget.spent - before
         else:
-            rework.rework(descent, stage, random)
-        yield
-
-
-def _solve_programme(descent: Descent) -> Iterator[None]:
-    horizon, budget = descent.horizon, descent.budget.portion(descent.budget.limit / 8)
-    limits, reach = master.ratio_limits(horizon), descent.stages[-1].reach
-    for bound in master.linear_bounds(
-        horizon.counts, horizon.ideal, horizon.slot_count, limits, budget, reach
-    ):
-        descent.context.raise_bound(horizon.slot_count, bound)
+            resequence(cooling, stage, rng)
         yield

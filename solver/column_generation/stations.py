@@ -1,24 +1,56 @@
 """Ratio rules as arrays.
 
 The state of a rule H:N is its H waits: how many slots must pass before each of its next H uses.
-They rise strictly, so equal futures have equal waits.
+They rise strictly, so equal futures have equal waits. A soft rule lets a use come early, and its
+cost is the first wait.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from solver.arrays import Flags, Integers
+from solver.instance import Instance
+from solver.rules.base import Rule
+
+
+class Station(NamedTuple):
+    at_most: int
+    of: int
+    weight: int
+    """0 for a hard rule."""
+    selected: Flags
+    """By unit class."""
+    first_waits: list[int]
+    binds: bool
+    """Whether there are enough units to break the rule."""
+
+
+def station_of(instance: Instance, rule: Rule, slot_count: int) -> Station | None:
+    """None unless the rule is one and the same maximum ratio in all these slots."""
+    problem = instance.problem
+    stretch = next(rule.stretches(problem.earlier, problem.first_slot, slot_count), None)
+    if stretch is None or len(stretch) < slot_count or not (ratio := rule.ratio_in(stretch)):
+        return None
+    (at_most, of), selected = ratio, instance.horizon(0).selected(rule.units)
+    earlier = map(rule.units.matches, stretch.earlier[:-of:-1])
+    freed = [of - back for back, used in enumerate(earlier, 1) if used][:at_most]
+    padded = [0] * (at_most - len(freed)) + freed[::-1]
+    waits = [max(wait, rank) for rank, wait in enumerate(padded)]
+    demand = int(instance.quantities[selected].sum())
+    binds = demand > 0 and at_most < min(of, demand + len(freed))
+    return Station(at_most, of, 0 if rule.hard else rule.weight, selected, waits, binds)
 
 
 @dataclass(frozen=True, eq=False)
 class Stations:
     at_most: Integers
     of: Integers
+    weights: Integers
     uses: Flags
-    """By pattern and station. The last pattern is the idle slot's."""
+    """By chain and station. The last chain is that of the idle slots."""
 
     @property
     def count(self) -> int:
@@ -36,29 +68,28 @@ class Stations:
     def own(self, station: int) -> slice:
         return slice(self.wait_start[station], self.wait_start[station + 1])
 
-    def waits_after(self, waits: Integers, patterns: Integers) -> Integers:
+    def waits_after(self, waits: Integers, sequence: Integers) -> Integers:
         after = np.empty_like(waits)
         for station in range(self.count):
             own = self.own(station)
-            freed = np.flatnonzero(self.uses[patterns, station]) + self.of[station]
+            freed = np.flatnonzero(self.uses[sequence, station]) + self.of[station]
             latest = np.concatenate((waits[own], freed))[-self.at_most[station] :]
-            after[own] = np.maximum(latest - len(patterns), np.arange(len(latest)))
+            after[own] = np.maximum(latest - len(sequence), np.arange(len(latest)))
         return after
 
-    def waits_before(self, patterns: Integers) -> Integers:
-        """The longest waits after which these patterns can still follow."""
+    def waits_before(self, sequence: Integers) -> Integers:
+        """The longest waits after which this sequence can still follow."""
         longest = np.repeat(self.of, self.at_most)
         for station in range(self.count):
-            used = np.flatnonzero(self.uses[patterns, station])[: self.at_most[station]]
+            used = np.flatnonzero(self.uses[sequence, station])[: self.at_most[station]]
             longest[self.own(station)][: len(used)] = used
         return longest
 
-    def allow(self, waits: Integers, patterns: Integers) -> bool:
+    def allow(self, waits: Integers, sequence: Integers) -> bool:
         for station in range(self.count):
-            at_most, of = self.at_most[station], self.of[station]
-            used = np.flatnonzero(self.uses[patterns, station])
-            freed = np.concatenate((waits[self.own(station)], used + of))
-            if (used < freed[:-at_most]).any():
+            used = np.flatnonzero(self.uses[sequence, station])
+            freed = np.concatenate((waits[self.own(station)], used + self.of[station]))
+            if (used < freed[: len(used)]).any():
                 return False
         return True
 
@@ -69,9 +100,3 @@ class Stations:
         """For each station the fewest slots that hold its share of these units."""
         rounds, rank = np.divmod(self.demand(counts) - 1, self.at_most)
         return np.where(rounds < 0, 0, waits[self.wait_start[:-1] + rank] + rounds * self.of + 1)
-
-
-def first_waits(at_most: int, of: int, used_earlier: Sequence[bool]) -> list[int]:
-    freed = [of - back for back, used in enumerate(reversed(used_earlier), 1) if used][:at_most]
-    padded = [0] * (at_most - len(freed)) + freed[::-1]
-    return [max(wait, rank) for rank, wait in enumerate(padded)]

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from solver.arrays import Flags, Floats, Integers
-from solver.column_generation.automata import Moves
+from solver.column_generation.automata import Transitions
 from solver.compiled import kernel
 
 _SMALLEST_SUM = 1e-100
@@ -13,29 +13,29 @@ _SMALLEST_EXPONENT = -300.0
 
 
 @kernel
-def hard_cost_to_go(moves: Moves, costs: Floats, to_go: Floats) -> None:
+def hard_cost_to_go(transitions: Transitions, costs: Floats, to_go: Floats) -> None:
     """Fill `to_go` by slot and state, backwards from its last row."""
-    start, letter, target = moves
+    start, letter, target = transitions
     for slot in range(len(costs) - 1, -1, -1):
         cost, later = costs[slot], to_go[slot + 1]
         for state in range(len(start) - 1):
             least = np.inf
-            for move in range(start[state], start[state + 1]):
-                least = min(least, cost[letter[move]] + later[target[move]])
+            for arc in range(start[state], start[state + 1]):
+                least = min(least, cost[letter[arc]] + later[target[arc]])
             to_go[slot, state] = least
 
 
 @kernel
-def cheapest_string(moves: Moves, cost: Floats, to_go: Floats) -> Integers:
+def cheapest_string(transitions: Transitions, cost: Floats, to_go: Floats) -> Integers:
     """Read the letters off a table, from state 0, where each costs the same in every slot."""
-    start, letter, target = moves
+    start, letter, target = transitions
     letters, state = np.empty(len(to_go) - 1, np.int64), np.int64(0)
     for slot in range(len(letters)):
         least = np.inf
-        for move in range(start[state], start[state + 1]):
-            total = cost[letter[move]] + to_go[slot + 1, target[move]]
+        for arc in range(start[state], start[state + 1]):
+            total = cost[letter[arc]] + to_go[slot + 1, target[arc]]
             if total < least:
-                least, letters[slot], state = total, letter[move], np.int64(target[move])
+                least, letters[slot], state = total, letter[arc], np.int64(target[arc])
     return letters
 
 
@@ -52,10 +52,10 @@ def _weigh(costs: Floats, temperature: float, weights: Floats) -> float:
 
 @kernel
 def soft_cost_to_go(
-    moves: Moves, costs: Floats, temperature: float, live: Flags, to_go: Floats
+    transitions: Transitions, costs: Floats, temperature: float, live: Flags, to_go: Floats
 ) -> None:
     """Like `hard_cost_to_go` with soft minima, over the states that are `live` in each slot."""
-    start, letter, target = moves
+    start, letter, target = transitions
     letter_weight, state_weight = np.empty(costs.shape[1]), np.empty(len(start) - 1)
     for slot in range(len(costs) - 1, -1, -1):
         cost, later = costs[slot], to_go[slot + 1]
@@ -65,15 +65,15 @@ def soft_cost_to_go(
                 to_go[slot, state] = np.inf
                 continue
             total, least = 0.0, base
-            for move in range(start[state], start[state + 1]):
-                total += letter_weight[letter[move]] * state_weight[target[move]]
+            for arc in range(start[state], start[state + 1]):
+                total += letter_weight[letter[arc]] * state_weight[target[arc]]
             if total < _SMALLEST_SUM:
                 # The weights that the slot shares have run out of range for this state.
                 total, least = 0.0, np.inf
-                for move in range(start[state], start[state + 1]):
-                    least = min(least, cost[letter[move]] + later[target[move]])
-                for move in range(start[state], start[state + 1]):
-                    excess = cost[letter[move]] + later[target[move]] - least
+                for arc in range(start[state], start[state + 1]):
+                    least = min(least, cost[letter[arc]] + later[target[arc]])
+                for arc in range(start[state], start[state + 1]):
+                    excess = cost[letter[arc]] + later[target[arc]] - least
                     if excess < 30 * temperature:
                         total += math.exp(-excess / temperature)
             to_go[slot, state] = least - temperature * math.log(total) if total > 0 else np.inf
@@ -81,7 +81,7 @@ def soft_cost_to_go(
 
 @kernel
 def expected_letters(
-    moves: Moves,
+    transitions: Transitions,
     costs: Floats,
     temperature: float,
     to_go: Floats,
@@ -90,7 +90,7 @@ def expected_letters(
     visited: Flags,
 ) -> None:
     """Add up the chance of each letter in each slot, and note the states that are visited."""
-    start, letter, target = moves
+    start, letter, target = transitions
     letter_weight, state_weight = np.empty(costs.shape[1]), np.empty(len(start) - 1)
     mass, next_mass = np.zeros(len(start) - 1), np.zeros(len(start) - 1)
     mass[first_state] = 1.0
@@ -106,39 +106,39 @@ def expected_letters(
             shared = exponent < 200.0
             if shared:
                 own *= math.exp(exponent)
-            for move in range(start[state], start[state + 1]):
+            for arc in range(start[state], start[state + 1]):
                 if shared:
-                    flow = own * letter_weight[letter[move]] * state_weight[target[move]]
+                    flow = own * letter_weight[letter[arc]] * state_weight[target[arc]]
                 else:
-                    excess = cost[letter[move]] + later[target[move]] - to_go[slot, state]
+                    excess = cost[letter[arc]] + later[target[arc]] - to_go[slot, state]
                     flow = own * math.exp(-excess / temperature) if excess < 30 * temperature else 0
-                next_mass[target[move]] += flow
-                chance[letter[move]] += flow
+                next_mass[target[arc]] += flow
+                chance[letter[arc]] += flow
         mass, next_mass = next_mass, mass
 
 
 @kernel
 def count_sampled_letters(
-    moves: Moves,
+    transitions: Transitions,
     costs: Floats,
     temperature: float,
     to_go: Floats,
     first_state: int,
     counts: Floats,
 ) -> None:
-    """Draw strings by their soft weights, and count their letters by string and stretch."""
-    start, letter, target = moves
+    """Draw strings by their soft weights, and count their letters by string and block of slots."""
+    start, letter, target = transitions
     chance = np.uint64(1)
     for sample in range(len(counts)):
         state = np.int64(first_state)
         for slot in range(len(costs)):
             chance = chance * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
             left, own = float(chance >> np.uint64(11)) / 2.0**53, to_go[slot, state]
-            for move in range(start[state], start[state + 1]):
-                excess = costs[slot, letter[move]] + to_go[slot + 1, target[move]] - own
+            for arc in range(start[state], start[state + 1]):
+                excess = costs[slot, letter[arc]] + to_go[slot + 1, target[arc]] - own
                 if excess < 30 * temperature:
                     left -= math.exp(-excess / temperature)
                     if left < 1e-9:
-                        counts[sample, slot * counts.shape[1] // len(costs), letter[move]] += 1
-                        state = np.int64(target[move])
+                        counts[sample, slot * counts.shape[1] // len(costs), letter[arc]] += 1
+                        state = np.int64(target[arc])
                         break

@@ -32,13 +32,13 @@ def problems(draw):
 
 
 def sequences(problem, slot_count):
-    """Every valid sequence of this length."""
+    """Every sequence of this length that keeps the ratios."""
 
     def fits(line):
         return all(
             sum(map(rule.units.matches, line[-rule.of :])) <= rule.at_most
             for rule in problem.rules
-            if rule.units.matches(line[-1])
+            if rule.kind == "ratio" and rule.units.matches(line[-1])
         )
 
     def extend(slots, line, left):
@@ -68,7 +68,7 @@ def optimum(problem):
 
 
 def chains_for(problem):
-    return chains_of(Instance(problem))
+    return chains_of(Instance(problem), problem.unit_count)
 
 
 def slots_of(chains, sequence):

@@ -5,10 +5,11 @@ from hypothesis import strategies as st
 
 from solver import solve, verify
 from solver.budget import Budget
-from solver.column_generation import automata, beam, greedy, idle_bound, master
+from solver.column_generation import automata, beam, greedy, idle_bound
 from solver.column_generation.coupling import Coupling
+from solver.column_generation.crossover import crossover
+from solver.column_generation.linear_bound import linear_bounds
 from solver.column_generation.relaxation import Relaxation
-from solver.column_generation.splice import splice
 from solver.verifier import level_cost, violations
 from tests.solver.column_generation.brute import (
     chains_for,
@@ -53,47 +54,45 @@ def test_any_multipliers_give_true_bounds_and_an_uncut_beam_the_optimum(problem,
         "windows": [stations[2:]],
     }[grouping]
     coupling = Coupling(chains.stations, [automata.grow(chains, group, 10**6) for group in groups])
-    horizon = chains.horizon(chains.unit_count + idle_slots)
-    relaxation = Relaxation(horizon, coupling, work())
+    segment = chains.segment(problem.unit_count + idle_slots)
+    relaxation = Relaxation(segment, coupling, work())
     multipliers = np.random.default_rng(seed).normal(
-        size=(horizon.slot_count, coupling.column_count)
+        size=(segment.slot_count, coupling.column_count)
     )
     assert relaxation.bound(multipliers)[0] <= cost + 1e-6
 
-    guide = relaxation.guide(multipliers, 0.0, horizon.slot_count)
-    uncut = beam.search(horizon, coupling, guide, 5000, work(), ceiling=cost + 1e-6)
+    to_go = relaxation.cost_to_go(multipliers, 0.0, segment.slot_count)
+    uncut = beam.search(segment, coupling, to_go, 5000, work(), ceiling=cost + 1e-6)
     assert uncut.complete
     assert uncut.lowest_cut == np.inf
-    assert violations(problem, slots_of(chains, uncut.patterns)) == []
-    assert level_cost(problem, slots_of(chains, uncut.patterns)) == pytest.approx(cost)
+    assert violations(problem, slots_of(chains, uncut.sequence)) == []
+    assert level_cost(problem, slots_of(chains, uncut.sequence)) == pytest.approx(cost)
 
-    narrow = beam.search(horizon, coupling, guide, 1, work())
-    found = horizon.cost(narrow.patterns) if narrow.complete else np.inf
+    narrow = beam.search(segment, coupling, to_go, 1, work())
+    found = segment.cost(narrow.sequence) if narrow.complete else np.inf
     assert min(found, narrow.lowest_cut) <= cost + 1e-6
 
 
 @quickly
 @given(problems())
-def test_the_linear_programme_and_the_idle_bound_stay_below_the_optimum(problem):
+def test_the_linear_program_and_the_idle_bound_stay_below_the_optimum(problem):
     idle_slots, cost = optimum(problem)
     chains = chains_for(problem)
-    horizon = chains.horizon(chains.unit_count + idle_slots)
-    limits = master.ratio_limits(horizon)
-    bounds = master.linear_bounds(horizon.counts, horizon.ideal, horizon.slot_count, limits, work())
-    assert max(bounds) <= cost + 1e-6
+    segment = chains.segment(problem.unit_count + idle_slots)
+    assert max(linear_bounds(chains.instance, segment.slot_count, work()), default=0) <= cost + 1e-6
     automaton = automata.grow(chains, range(chains.stations.count), 10**6)
     lengths = idle_bound.fewest_slots(chains, automaton, len(greedy.complete(chains)), work())
-    assert max([chains.fewest_slots, *lengths]) <= horizon.slot_count
+    assert max([chains.fewest_slots, *lengths]) <= segment.slot_count
 
 
 @quickly
 @given(problems(), seeds)
-def test_splicing_two_sequences_gives_a_valid_one_no_worse_than_either(problem, seed):
+def test_crossing_two_sequences_gives_a_valid_one_no_worse_than_either(problem, seed):
     slot_count = problem.unit_count + optimum(problem)[0]
     valid, chains = list(sequences(problem, slot_count)), chains_for(problem)
     pair = [valid[index] for index in np.random.default_rng(seed).integers(len(valid), size=2)]
     slots = slots_of(
-        chains, splice(chains.horizon(slot_count), *(sequence_of(chains, own) for own in pair))
+        chains, crossover(chains.segment(slot_count), *(sequence_of(chains, own) for own in pair))
     )
     assert violations(problem, slots) == []
     assert level_cost(problem, slots) <= min(level_cost(problem, own) for own in pair) + 1e-9
@@ -101,22 +100,22 @@ def test_splicing_two_sequences_gives_a_valid_one_no_worse_than_either(problem, 
 
 @quickly
 @given(problems(), st.booleans(), st.integers(0, 3), st.integers(0, 3))
-def test_a_stretch_is_sequenced_as_well_as_its_neighbours_allow(problem, wide, start, kept):
+def test_a_segment_is_sequenced_as_well_as_its_neighbours_allow(problem, wide, start, kept):
     slot_count = problem.unit_count + optimum(problem)[0]
     chains = chains_for(problem)
     valid = [sequence_of(chains, slots) for slots in sequences(problem, slot_count)]
     start = min(start, slot_count - 1)
     stop = max(start + 1, slot_count - kept)
     before, after = valid[0][:start], valid[0][stop:]
-    horizon = chains.horizon(slot_count)
-    part, _ = horizon.part(before, after)
+    segment = chains.segment(slot_count)
+    part, _ = segment.between(before, after)
     members = [] if wide else range(chains.stations.count)
     coupling = Coupling(chains.stations, [automata.grow(chains, members, 10**6)])
     multipliers = np.zeros((part.slot_count, coupling.column_count))
-    guide = Relaxation(part, coupling, work()).guide(multipliers, 1.0, slot_count)
+    to_go = Relaxation(part, coupling, work()).cost_to_go(multipliers, 1.0, slot_count)
     found = np.concatenate(
-        (before, beam.search(part, coupling, guide, 5000, work()).patterns, after)
+        (before, beam.search(part, coupling, to_go, 5000, work()).sequence, after)
     )
     rivals = [own for own in valid if (own[:start] == before).all() and (own[stop:] == after).all()]
     assert violations(problem, slots_of(chains, found)) == []
-    assert horizon.cost(found) == pytest.approx(min(map(horizon.cost, rivals)))
+    assert segment.cost(found) == pytest.approx(min(map(segment.cost, rivals)))

@@ -7,14 +7,17 @@ import pytest
 from scipy.optimize import linprog
 
 from solver import BlockedError, Demand, Problem, Unit, solve, verify
-from solver.api import greedy, search
+from solver.api import greedy
 from solver.budget import Budget
-from solver.column_generation import automata, levelling, master
+from solver.column_generation import api, automata, highs, levelling
 from solver.column_generation.context import Context
+from solver.column_generation.cooling import Cooling
 from solver.column_generation.coupling import Coupling
-from solver.column_generation.descent import Descent
 from solver.column_generation.greedy import complete
+from solver.column_generation.linear_bound import linear_bounds
+from solver.column_generation.master import Limit, Master
 from solver.incumbent import Incumbent
+from solver.instance import Instance
 from tests.solver.column_generation.brute import chains_for, ratio
 
 RULES = [ratio("a", 1, 2), ratio("b", 2, 3), ratio("c", 1, 3), ratio("d", 2, 5), ratio("e", 1, 5)]
@@ -47,11 +50,22 @@ def paper_example():
 
 
 def converged_bound(problem):
-    horizon = chains_for(problem).horizon(problem.unit_count)
-    limits, budget = master.ratio_limits(horizon), Budget(100, counts_work=True)
-    return max(
-        master.linear_bounds(horizon.counts, horizon.ideal, horizon.slot_count, limits, budget)
-    )
+    return max(linear_bounds(Instance(problem), problem.unit_count, Budget(100, counts_work=True)))
+
+
+def improved(problem, budget, on_progress=None, start=None):
+    """Column generation alone, whatever else `solve` would add."""
+    instance = Instance(problem)
+    assert api.suits(instance)
+    sequence, fewest_slots = api.first_sequence(instance)
+    incumbent = Incumbent(instance, fewest_slots, budget, on_progress)
+    incumbent.offer(sequence if start is None else instance.sequence(start))
+    api.improve(incumbent, budget)
+    return incumbent.solution()
+
+
+def figures(solution):
+    return {method.name: method.figures for method in solution.search}
 
 
 def test_the_example_of_the_paper_is_solved_with_a_proof():
@@ -60,15 +74,15 @@ def test_the_example_of_the_paper_is_solved_with_a_proof():
     assert converged_bound(paper_example()) == pytest.approx(24.3056, abs=1e-3)
 
 
-def test_column_generation_reaches_the_value_of_the_programme_with_all_arcs():
+def test_column_generation_reaches_the_value_of_the_program_with_all_arcs():
     problem = day(50, 0.8, seed=1)
-    horizon = chains_for(problem).horizon(50)
-    slots, stations = np.arange(50), horizon.stations
-    uses = np.repeat(stations.uses[:-1], horizon.counts, axis=0)
+    segment = chains_for(problem).segment(50)
+    slots, stations = np.arange(50), segment.stations
+    uses = np.repeat(stations.uses[:-1], segment.counts, axis=0)
     back = slots[:, None] - slots
     windows = [np.kron(uses[:, k], (back >= 0) & (back < of)) for k, of in enumerate(stations.of)]
     whole = linprog(
-        np.square(slots - horizon.ideal[:, None]).ravel(),
+        np.square(slots - segment.ideals[:, None]).ravel(),
         A_ub=np.vstack(windows),
         b_ub=np.repeat(stations.at_most, 50),
         A_eq=np.vstack([np.kron(np.eye(50), np.ones(50)), np.kron(np.ones(50), np.eye(50))]),
@@ -77,16 +91,9 @@ def test_column_generation_reaches_the_value_of_the_programme_with_all_arcs():
     assert converged_bound(problem) == pytest.approx(whole.fun, rel=1e-5)
 
 
-def test_the_automata_lift_the_bound_above_the_linear_programme():
-    problem = day(80, 0.8, seed=1)
-    solution = solve(problem, work_limit=2)
-    assert solution.idle_slots == 0
-    assert solution.lower_bound > 1.02 * converged_bound(problem)
-
-
 def test_a_seed_and_a_work_limit_repeat_exactly():
     first, second = (solve(day(150, 0.85, seed=2), work_limit=0.8, seed=7) for _ in range(2))
-    assert first.status == "feasible"
+    assert figures(first)["column generation"]["beam_passes"] > 0
     assert replace(first, seconds=0) == replace(second, seconds=0)
 
 
@@ -131,7 +138,7 @@ def test_a_start_is_never_made_worse():
     problem = day(100, 0.9, seed=6)
     start = solve(problem, work_limit=1)
     assert start.level_cost != greedy(problem).level_cost
-    solution = search(problem, Budget(0), start=start.slots)
+    solution = improved(problem, Budget(0.05, counts_work=True), start=start.slots)
     assert (solution.idle_slots, solution.level_cost) <= (start.idle_slots, start.level_cost)
 
 
@@ -154,14 +161,18 @@ def test_an_overload_blocks_where_no_slot_may_be_idle():
     assert (blocked.value.conflict.rules, blocked.value.conflict.proven) == (("a",), True)
 
 
-def test_an_error_in_the_progress_callback_ends_the_run():
+def test_an_error_in_the_progress_callback_ends_the_run(monkeypatch):
+    monkeypatch.setattr("solver.incumbent.SECONDS_BETWEEN_REPORTS", -1)
+    problem, budget, reports = day(150, 0.85, seed=2), Budget(20, threads=2), []
+
     def refuse(solution):
-        if solution.level_cost != greedy(problem).level_cost:
+        reports.append(solution)
+        if len(reports) == 2:
             raise KeyError("callback")
 
-    problem = day(150, 0.85, seed=2)
     with pytest.raises(KeyError, match="callback"):
-        solve(problem, seconds=3600, threads=2, on_progress=refuse)
+        improved(problem, budget, refuse)
+    assert len(reports) == 2
 
 
 @pytest.mark.parametrize(
@@ -173,14 +184,14 @@ def test_a_meaningless_limit_is_named(limit):
 
 
 def test_earlier_rounds_do_not_use_up_the_time_that_highs_is_given():
-    horizon = chains_for(paper_example()).horizon(14)
-    programme = master._Master(horizon.counts, horizon.ideal, 14, master.ratio_limits(horizon))
-    programme.add_arcs(np.repeat(range(14), 14), np.tile(range(14), 14))
+    limit = Limit(np.array([1]), np.array([0]), np.array([14]), np.array([14]))
+    program = Master(np.array([0, 14]), np.arange(14.0), 14, [limit])
+    program.add_arcs(np.repeat(range(14), 14), np.tile(range(14), 14))
     budget = Budget(1000)
     for _ in range(10):
-        used = programme._highs.getRunTime()
-        assert programme.solve(budget)
-    assert programme._highs.getOptions().time_limit - used >= budget.left
+        used = program._highs.getRunTime()
+        assert program.solve(budget)
+    assert program._highs.getOptions().time_limit - used >= budget.left
 
 
 @pytest.mark.parametrize(("at_most", "of", "quantity"), [(1, 1000, 25), (1999, 2000, 2100)])
@@ -192,14 +203,14 @@ def test_a_rule_whose_automaton_would_fill_the_memory_gets_none(at_most, of, qua
 
 def test_the_work_on_a_proof_ends_once_another_task_has_used_up_its_share():
     chains, budget = chains_for(day(40, 0.6, seed=1)), Budget(1000, counts_work=True)
-    record = Context(chains, Incumbent(chains.instance, 40, Budget(0)))
-    record.incumbent.offer(chains.classes(complete(chains)))
+    context = Context(chains, Incumbent(chains.instance, 40, Budget(0)))
+    context.incumbent.offer(chains.classes(complete(chains)))
     coupling = Coupling(chains.stations, automata.group_stations(chains, 100))
-    descent = Descent(record, coupling, record.slot_count, budget)
-    steps, stage_count = levelling.raise_bound(descent), None
+    cooling = Cooling(context, coupling, context.slot_count, budget)
+    steps, stage_count = levelling.raise_bound(cooling), None
     # Cooling is over when a dozen steps bring no further stage.
-    while stage_count != len(descent.stages):
-        stage_count = len(descent.stages)
+    while stage_count != len(cooling.stages):
+        stage_count = len(cooling.stages)
         assert len(list(islice(steps, 12))) == 12
     budget.charge(0.95 * budget.left)
     assert len(list(islice(steps, 50))) <= 1
@@ -215,7 +226,27 @@ def test_a_line_with_room_comes_close_to_its_best_within_the_first_bit_of_work(m
             costs.pop()
             budget.stop()
 
-    search(problem, budget, note)
-    best = search(problem, Budget(2, counts_work=True))
-    assert costs[0] > 1.5 * best.level_cost
+    improved(problem, budget, note)
+    best = improved(problem, Budget(2, counts_work=True))
+    assert greedy(problem).level_cost > 1.5 * best.level_cost
     assert costs[-1] < 1.02 * best.level_cost
+
+
+def test_a_run_says_what_it_did_and_its_automata_lift_the_bound_above_the_program():
+    solution = improved(day(80, 0.8, seed=1), Budget(2, counts_work=True))
+    search, program = (figures(solution)[name] for name in ("column generation", "linear program"))
+    assert min(search["rounds"], search["columns"], search["beam_passes"]) > 0
+    assert search["bound"] == pytest.approx(solution.lower_bound)
+    assert (program["solved"], program["skipped"]) == (True, False)
+    assert program["bound"] == pytest.approx(converged_bound(day(80, 0.8, seed=1)), rel=1e-5)
+    assert solution.lower_bound > 1.02 * program["bound"]
+
+
+def test_a_program_that_is_too_large_for_the_time_is_reported_as_skipped():
+    solution = improved(day(400, 0.7, seed=1), Budget(0.2, counts_work=True))
+    assert figures(solution)["linear program"] == {"skipped": True, "solved": False}
+
+
+def test_an_option_that_highs_refuses_is_named():
+    with pytest.raises(RuntimeError, match="refuses the option solver = none such"):
+        highs.new_highs(solver="none such")
