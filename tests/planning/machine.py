@@ -12,7 +12,8 @@ from hypothesis.stateful import (
 )
 
 from storage.pruning import prune
-from tests.planning.model import RATIOS, RULES, Model, Order
+from storage.status import line_status
+from tests.planning.model import MINIMUMS, RATIOS, RULES, Model, Order
 from tests.support.shop import Shop
 
 OPTIONS = st.lists(st.sampled_from(sorted(RATIOS)), unique=True)
@@ -40,10 +41,15 @@ class LiveLine(RuleBasedStateMachine):
         frozen=st.integers(0, 4),
         on_overload=st.sampled_from(["idle", "defer"]),
         plan_ahead=st.none() | st.integers(3, 12),
+        beyond_frozen=st.none() | st.integers(0, 3),
+        minimums=st.lists(st.sampled_from(MINIMUMS), unique_by=str),
+        on_shortage=st.sampled_from(["plan", "block"]),
         first=st.lists(DETAILS, max_size=6),
     )
-    def set_up(self, first, **chosen):
-        self.shop.configure(**chosen)
+    def set_up(self, first, beyond_frozen, minimums, **chosen):
+        firm = None if beyond_frozen is None else chosen["frozen"] + beyond_frozen
+        self.shop.configure(firm=firm, rules=RULES + minimums, **chosen)
+        self.model.minimums = minimums
         self.submit(first, rush=False, flush=True)
         self.settle()
 
@@ -160,7 +166,7 @@ class LiveLine(RuleBasedStateMachine):
         shop.relay()
         before, heard, revisions = list(shop.held), len(shop.events), len(shop.revisions)
         outcome = shop.commit(job, None, "crashed") if crashed else shop.finish(job)
-        assert outcome.state in ("published", "unchanged", "stale")
+        assert outcome.state in ("published", "unchanged", "stale") or self.may_block(outcome)
         after, events = shop.held, shop.events[heard:]
         assert after[: min(progress, len(before))] == before[:progress]
         assert not any(map(unit_in, after[len(before) : progress]))
@@ -177,7 +183,14 @@ class LiveLine(RuleBasedStateMachine):
         if job.kind == "horizon" and len(shop.revisions) > revisions:
             self.assert_current(after[len(before) :])
             assert max(self.model.overloaded(after), default=0) <= len(before)
-            assert len(after) <= progress + (shop.config.plan_ahead or len(after))
+            assert len(after) <= max(len(before), progress + (shop.config.plan_ahead or len(after)))
+
+    def may_block(self, outcome):
+        return (
+            outcome.state == "blocked"
+            and self.model.minimums
+            and self.shop.config.on_shortage == "block"
+        )
 
     def assert_current(self, slots):
         for slot in filter(unit_in, slots):
@@ -199,7 +212,11 @@ class LiveLine(RuleBasedStateMachine):
             self.finish(job)
         assert job is None, "planning does not come to rest"
         self.assert_current(shop.held[model.progress :])
-        if flush and shop.config.plan_ahead is None:
+        if (
+            flush
+            and shop.config.plan_ahead is None
+            and not line_status(shop.database, shop.line).blocked
+        ):
             assert model.live_units() <= set(map(unit_in, shop.held))
         broken = {slot for slot in model.overloaded(shop.held) if slot > model.progress}
         assert broken <= {slot for event in shop.told("rule.broken") for slot in event["slots"]}

@@ -7,6 +7,16 @@ RULES = [
     {"name": option, "option": option, "at_most": at_most, "of": of}
     for option, (at_most, of) in RATIOS.items()
 ]
+COUNT = {
+    "name": "count",
+    "kind": "count",
+    "option": "towbar",
+    "exactly": 2,
+    "to_slot": 6,
+    "every": 6,
+}
+STEADY = {"name": "steady", "option": "sunroof", "at_least": 1, "of": 5}
+MINIMUMS = [COUNT, STEADY]
 
 
 @dataclass
@@ -21,6 +31,7 @@ class Model:
     orders: dict = field(default_factory=dict)
     progress: int = 0
     capacities: list = field(default_factory=list)
+    minimums: list = field(default_factory=list)
     earlier: list = field(default_factory=list)
     """The units that were on the line when it was opened."""
     misled: bool = False
@@ -43,6 +54,17 @@ class Model:
                 if uses[end - 1] and sum(uses[max(0, end - of) : end]) > at_most:
                     found.add(number)
         return found
+
+    def uses(self, rule, slots):
+        """By its last slot, the units in each range of the rule that is planned and not begun."""
+        length, step = rule.get("of") or rule["every"], rule.get("every", 1)
+        return {
+            last: sum(
+                rule["option"] in slot.get("options", ()) for slot in slots[last - length : last]
+            )
+            for last in range(length, len(slots) + 1, step)
+            if last - length >= self.progress
+        }
 
     def started(self, slots):
         return {slot["order"] for slot in slots[: self.progress]} - {None}

@@ -11,9 +11,10 @@ from hypothesis import HealthCheck, settings
 from hypothesis.stateful import run_state_machine_as_test
 
 from tests.planning.clock_steps import ClockSteps
+from tests.planning.planning_steps import PlanningSteps
 
 
-class AnyHistory(ClockSteps):
+class AnyHistory(PlanningSteps, ClockSteps):
     """Each further group of steps is a subclass of `LiveLine`, and one of this class's bases."""
 
 
