@@ -105,7 +105,8 @@ class Cooling:
         (bound, when), work = self._assigned, work_of_assignment(context.chains, slot_count)
         is_due = last or self.budget.spent > when + work / parameters.SHARE_FOR_ASSIGNMENTS
         gains = ascent.bound > max(bound, context.incumbent.level_bound(slot_count))
-        if is_due and gains and slot_count == context.slot_count and work < self.budget.left / 3:
+        fits = work < self.budget.left / 3 and slot_count**2 <= parameters.MOST_PROOF_ARCS
+        if is_due and gains and fits and slot_count == context.slot_count:
             prices = self.coupling.prices(ascent.bounding)
             cost = assignment_cost(context.chains, prices)
             self.budget.charge(work)
