@@ -9,6 +9,7 @@ from solver.column_generation.chains import Chains, chains_of
 from solver.column_generation.context import METHOD, Context
 from solver.column_generation.greedy import complete
 from solver.column_generation.nearest_ratios import NearestRatios
+from solver.column_generation.parameters import SHARE_FOR_WHOLE_VARIANTS
 from solver.incumbent import Incumbent
 from solver.instance import Instance
 from solver.problem import Problem
@@ -52,6 +53,11 @@ def improve(incumbent: Incumbent, budget: Budget) -> None:
     if chains is not None and not (budget.exhausted or incumbent.optimal):
         from solver.column_generation import search
 
+        if chains.is_split:
+            portion = budget.portion(SHARE_FOR_WHOLE_VARIANTS * budget.left)
+            if (sequence := warm_start(incumbent, portion, soft=False)) is not None:
+                incumbent.offer(sequence)
+            budget = budget.portion(budget.left)
         search.improve(Context(chains, incumbent), budget)
         budget.statistics.set(METHOD, bound=incumbent.level_bound(len(incumbent.valid_sequence)))
 

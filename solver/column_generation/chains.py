@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.arrays import Integers
 from solver.column_generation.segment import Segment
-from solver.column_generation.stations import Station, Stations, station_of
+from solver.column_generation.stations import Station, Stations, splits, station_of
 from solver.instance import Instance
 from solver.rules.placement import PLACEMENT
 from solver.rules.primitives import UNLIMITED
@@ -38,8 +38,8 @@ class Chains:
             at_most.copy(), of.copy(), weights, self.uses_of_class[first_classes]
         )
         self.first_waits = np.array([w for own in stations for w in own.first_waits], np.int64)
-        pairs = set(zip(instance.chains.tolist(), self.chain_of_class.tolist(), strict=True))
-        self.is_exact = len(pairs) == len(instance.first_units) and not placed.any()
+        self.is_split = any(splits(instance, station.selected) for station in stations)
+        self.is_exact = not (self.is_split or placed.any())
 
         classes = np.repeat(np.arange(len(instance.classes)), instance.quantities)
         self.counts = np.bincount(self.chain_of_class[classes], minlength=len(numbers))

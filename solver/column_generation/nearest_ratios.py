@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.arrays import Integers
-from solver.column_generation.stations import station_of
+from solver.column_generation.stations import splits, station_of
 from solver.instance import Instance
 from solver.problem import Problem
 from solver.rules.base import Rule
@@ -55,5 +55,9 @@ class NearestRatios:
 
 
 def _nearest(instance: Instance, rule: Rule) -> tuple[int, int] | None:
+    """None also for a rule that splits a variant: its units can trade places at no level cost."""
     station = station_of(instance, rule, instance.problem.unit_count)
-    return rule.nearest_ratio() or (station[:2] if station and station.at_most else None)
+    ratio = rule.nearest_ratio() or (station[:2] if station and station.at_most else None)
+    return (
+        None if not ratio or splits(instance, instance.horizon(0).selected(rule.units)) else ratio
+    )

@@ -79,6 +79,8 @@ MOST_STRING_ROUNDS, DUAL_SMOOTHING = 150, 0.7
 """Column generation over strings: its rounds, and the weight of the best duals so far."""
 SHARE_FOR_ASSIGNMENTS = 0.1
 """Of a worker's time, for the bound of a line with placements or split variants."""
+SHARE_FOR_WHOLE_VARIANTS = 0.3
+"""For a first run without the ratios that split a variant, which gives the better bound."""
 SHARE_FOR_LINEAR_PROGRAM = 0.125
 """The paper's LP is skipped if one run of HiGHS is expected to take longer."""
 FIRST_MASTER_LEEWAY, MASTER_LEEWAY = 12, 4

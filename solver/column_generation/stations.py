@@ -44,6 +44,11 @@ def station_of(instance: Instance, rule: Rule, slot_count: int) -> Station | Non
     return Station(at_most, of, 0 if rule.hard else rule.weight, selected, waits, binds)
 
 
+def splits(instance: Instance, selected: Flags) -> bool:
+    """Whether some variant has units both among the selected classes and among the others."""
+    return bool(np.isin(instance.chains[selected], instance.chains[~selected]).any())
+
+
 @dataclass(frozen=True, eq=False)
 class Stations:
     at_most: Integers
