@@ -6,7 +6,7 @@ from daemon.messages import LineCapacity, LineReplan, LineWaive
 from daemon.text import quote
 from solver.rules.base import Rule
 from solver.rules.ratio import Ratio
-from storage import changes, lines
+from storage import changes, lines, withdrawals
 from storage.records import Capacity, Change
 
 CAPACITY_CHANGES = 1_000
@@ -31,9 +31,13 @@ def waive(ledger: Ledger, message: LineWaive) -> list[Fault]:
 
 
 def replan(ledger: Ledger, message: LineReplan) -> list[Fault]:
-    ledger.try_again()
-    lines.update(ledger.write_out(), ledger.line.name, replan=message.id)
-    return []
+    connection, line = ledger.write_out(), ledger.line
+    lines.update(connection, line.name, replan=message.id)
+    if line.planned_end > line.progress + ledger.config.frozen or withdrawals.open_units(
+        connection, line.name
+    ):
+        return []
+    return [Fault("type", "nothing is open or planned beyond the frozen zone, so nothing changes")]
 
 
 def _rule(ledger: Ledger, name: str) -> Rule:

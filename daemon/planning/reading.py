@@ -104,8 +104,18 @@ def next_horizon(
         if not state.replan and timing.stays_blocked(state, digest, now):
             return None
         planned = tentative.read_orders(connection, state, window)
-    job = choosing.horizon_job(state, window, planned, front, digest)
-    return job if job.size else None
+    if (job := choosing.horizon_job(state, window, planned, front, digest)).size:
+        return job
+    if state.replan and state.owner == database.owner:
+        _drop_replan(database, state)
+    return None
+
+
+def _drop_replan(database: Database, seen: Line) -> None:
+    """One that finds nothing to plan must not lie in wait for later orders."""
+    with database.write() as connection:
+        if lines.lock(connection, seen.name).replan == seen.replan:
+            lines.update(connection, seen.name, replan=None)
 
 
 def _waits_for_a_repair(connection: Connection, state: Line) -> bool:

@@ -58,6 +58,8 @@ class PlanningSteps(LiveLine):
             earlier = model.uses(minimum, before)
             for last, count in model.uses(minimum, shop.held).items():
                 if count < least and earlier.get(last) != count:
-                    assert last in announced, (minimum["name"], last)
+                    # A count is named at the slot from which it is out of reach.
+                    slots = range(last - minimum.get("every", 1) + 1, last + 1)
+                    assert announced.intersection(slots), (minimum["name"], last)
                 if minimum is COUNT and last - 6 >= model.progress + shop.config.frozen:
                     assert count <= 2 or earlier.get(last) == count

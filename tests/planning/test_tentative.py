@@ -126,6 +126,13 @@ def test_a_replan_that_is_blocked_leaves_the_plan_and_says_why(small_shop):
     assert shop.told("horizon.blocked")[0]["orders"] == ["S"]
 
 
+def test_a_replan_with_nothing_to_plan_warns_and_hurries_no_later_order(small_shop):
+    assert "nothing changes" in small_shop.accept("line.replan")["warnings"][0]["cause"]
+    small_shop.settle()
+    small_shop.submit(plain("A"))
+    assert small_shop.settle() == []
+
+
 def test_more_is_planned_than_plan_ahead_publishes(small_shop):
     shop = small_shop
     shop.configure(plan_ahead=4, rules=[PAINT])
