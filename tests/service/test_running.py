@@ -107,3 +107,19 @@ def test_highs_is_loaded_only_in_the_solver_processes_and_never_beside_ortools(r
     assert "highspy" not in libraries(running.daemon.pid)
     assert any("highspy" in loaded for loaded in solvers)
     assert not any("ortools" in loaded for loaded in solvers)
+
+
+def test_the_log_says_what_ran_and_warns_once_of_levelling_that_does_nothing(running):
+    plant, daemon = running.plant, running.daemon
+    for batch in "AB":
+        orders = [
+            {"id": f"{batch}{n}", "variant": f"{batch}{n}", "options": ["sunroof"] * (n < 5)}
+            for n in range(20)
+        ]
+        plant.submit(orders=orders)
+        plant.check()
+    published = plant.revisions()[-1]
+    finished = daemon.wait_for("run.finished", revision=published["revision"])
+    assert (finished["search"], finished["soft_bounds"]) == (published["search"], [])
+    assert "does nothing" in daemon.wait_for("level.unsuited", line="trim")["cause"]
+    assert sum("level.unsuited" in line for line in daemon.log) == 1
