@@ -50,7 +50,9 @@ def record_deviations(ledger: Ledger, message_id: str, taken: Mapping[int, UnitK
     broken = plan.newly_broken()
 
     reopened = notices.listed(placed.order_id for placed in unplaced)
-    told = [_notice(line.name, was, taken), *notices.broken(line.name, broken)]
+    told = [_notice(line.name, was, taken)]
+    told += notices.broken(line.name, [each for each in broken if not each.shortfall])
+    told += window.shortage_notices(line.name, plan.placements(), window.placements)
     told += notices.reopened(line.name, reopened, "the line took other units than planned")
     deviations.record(
         connection, line.name, {slot: (_key(was[slot]), unit) for slot, unit in taken.items()}

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
-from daemon.planning.jobs import RELEASE, RUSH
+from daemon.planning.jobs import BUILT, RELEASE, RUSH
 from daemon.planning.units import Units, free_numbers
 from daemon.planning.window import Placements
 from storage.records import Change, Order, Placement
@@ -41,9 +41,13 @@ def units_to_add(
         order_id: islice(free_numbers(order, places.get(order_id, {})), order.open_units)
         for order_id, order in changed.items()
     }
+    skipped = {name for change in changes if change.cause == BUILT for name in change.order_ids}
     for order_id, rush in wanted.items():
+        # A unit that the line skipped was next, but the order's other open units were not.
+        near = first_slot if order_id in skipped else None
         for number in free[order_id]:
-            yield Newcomer(units.place(changed[order_id], number), rush)
+            yield Newcomer(units.place(changed[order_id], number), rush, near)
+            near = None
     for order_id, slots in former.items():
         # Units whose slots have passed come next, as far apart as they were.
         delay = max(0, first_slot - min(slots.values()))

@@ -248,3 +248,31 @@ def test_a_dry_run_of_a_correction_shows_what_the_real_one_does(small_shop):
     assert [(slot["slot"], slot["order"]) for slot in reply["slots"]] == [(2, "B")]
     assert [event["type"] for event in reply["events"]] == ["orders.reopened"]
     assert len(shop.sequence) == 51
+
+
+@pytest.mark.parametrize("frozen", [0, 2])
+def test_a_minimum_that_the_line_put_out_of_reach_is_reported_and_the_plan_stays(
+    small_shop, frozen
+):
+    shop = small_shop
+    shop.lay(*sunroofs("S"), *plain("A"), *sunroofs("T"), *plain(*"BCDEF"))
+    count = {"name": "early", "kind": "count", "option": "sunroof", "at_least": 2}
+    shop.configure(frozen=frozen, rules=[count | {"from_slot": 1, "to_slot": 4}])
+    shop.settle()
+    took(shop, 3, "E", "A", "F")
+    shop.settle()
+    assert sorted(shop.sequence) == list("ABCDEFST")
+    assert (shop.sequence[3] == "B") == bool(frozen)
+    assert shop.told("rule.broken")[0]["shortfall"] == 2
+    assert not shop.told("repair.failed")
+    shop.lay(*plain("G"))
+    assert shop.sequence[-1] == "G"
+
+
+def test_a_skipped_unit_with_no_slot_to_take_comes_right_behind_the_frozen_zone(small_shop):
+    shop = small_shop
+    shop.configure(frozen=1)
+    shop.lay(*plain(*"ABCDE"))
+    took(shop, 1, None)
+    shop.settle()
+    assert shop.sequence == list("-BACDE")
