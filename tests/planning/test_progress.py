@@ -90,22 +90,22 @@ def test_a_line_past_its_plan_may_take_an_order_that_is_being_solved(small_shop)
     assert shop.sequence == ["-", "B", "A"]
 
 
-@pytest.mark.parametrize(
-    ("built", "error"),
-    [
-        ([(3, "C", None)], "built[0].slot: slot 3 has not started"),
-        ([(1, "C", None), (1, "B", None)], "built[1].slot: slot 1 is given twice"),
-        ([(1, "X", None)], "built[0]: the line has no order 'X'"),
-        ([(1, "C", 2)], "built[0]: order 'C' has no unit 2"),
-        ([(1, "B", None)], "built[0]: unit 1 of order 'B' counts as started in slot 2"),
-        ([(1, "C", None), (2, "C", None)], "built[1]: unit 1 of order 'C' is given for slot 1"),
-        ([(1, None, 1)], "built[0].order: is missing"),
-    ],
-)
-def test_a_report_that_cannot_be_true_changes_nothing(small_shop, built, error):
+UNTRUE = [
+    ([(3, "C", None)], "built[0].slot: slot 3 has not started"),
+    ([(1, "C", None), (1, "B", None)], "built[1].slot: slot 1 is given twice"),
+    ([(1, "X", None)], "built[0]: the line has no order 'X'"),
+    ([(1, "C", 2)], "built[0]: order 'C' has no unit 2"),
+    ([(1, "B", None)], "built[0]: unit 1 of order 'B' counts as started in slot 2"),
+    ([(1, "C", None), (2, "C", None)], "built[1]: unit 1 of order 'C' is given for slot 1"),
+    ([(1, None, 1)], "built[0].order: is missing"),
+]
+
+
+def test_a_report_that_cannot_be_true_changes_nothing(small_shop):
     small_shop.lay(*plain(*"ABC"))
-    entries = [dict(zip(["slot", "order", "unit"], entry, strict=True)) for entry in built]
-    assert small_shop.reject("line.progress", slot=2, built=entries).startswith(error)
+    for built, error in UNTRUE:
+        entries = [dict(zip(["slot", "order", "unit"], entry, strict=True)) for entry in built]
+        assert small_shop.reject("line.progress", slot=2, built=entries).startswith(error)
     assert set(small_shop.statuses.values()) == {"planned"}
 
 
@@ -194,22 +194,22 @@ def test_a_repair_that_began_before_the_opening_is_void(small_shop):
     assert shop.sequence == ["-", "S"]
 
 
-@pytest.mark.parametrize(
-    "own",
-    [
-        {"at": "station 4"},
-        {"at": 1766296800},
-        {"built": 17},
-        {"built": ["A", "B"]},
-        {"built": [{"vin": "WVW1"}]},
-        {"correct": "checked by QA"},
-        {"build": "7.1", "corrected": True},
-    ],
-)
-def test_a_senders_own_key_of_such_a_name_is_still_ignored(small_shop, own):
+OWN_KEYS = [
+    {"at": "station 4"},
+    {"at": 1766296800},
+    {"built": 17},
+    {"built": ["A", "B"]},
+    {"built": [{"vin": "WVW1"}]},
+    {"correct": "checked by QA"},
+    {"build": "7.1", "corrected": True},
+]
+
+
+def test_a_senders_own_key_of_such_a_name_is_still_ignored(small_shop):
     small_shop.lay(*plain("A", "B"))
-    reply = small_shop.accept("line.progress", slot=1, **own)
-    assert [warning["place"] for warning in reply["warnings"]] == list(own)
+    for own in OWN_KEYS:
+        reply = small_shop.accept("line.progress", slot=1, **own)
+        assert [warning["place"] for warning in reply["warnings"]] == list(own)
     assert small_shop.statuses == {"A": "started", "B": "planned"}
 
 
