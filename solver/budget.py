@@ -3,6 +3,8 @@
 import time
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from solver.statistics import Statistics
 
 
@@ -20,6 +22,7 @@ class Budget:
     statistics: Statistics = field(default_factory=Statistics)
     _started: float = field(default_factory=time.monotonic, init=False)
     _work: float = field(default=0.0, init=False)
+    _streams: int = field(default=0, init=False)
     _stopped: bool = field(default=False, init=False)
     _whole: "Budget | None" = field(default=None, init=False)
 
@@ -30,10 +33,22 @@ class Budget:
         portion._whole = self
         return portion
 
+    def extended(self, least: float) -> "Budget":
+        """A budget for what is left, but for no less than `least`."""
+        limit = max(self.left, least)
+        return Budget(limit, self.counts_work, self.threads, self.seed, self.statistics)
+
     def charge(self, work: float) -> None:
         self._work += work
         if self._whole:
             self._whole.charge(work)
+
+    def new_rng(self) -> np.random.Generator:
+        """Each call in a run gives another stream, which the seed determines."""
+        if self._whole:
+            return self._whole.new_rng()
+        self._streams += 1
+        return np.random.default_rng([self.seed, self._streams])
 
     def stop(self) -> None:
         self._stopped = True

@@ -40,6 +40,8 @@ class Incumbent:
         self.score: Score = ()
         self.broken: list[Rule] = []
         """The hard rules that the least invalid sequence breaks."""
+        self.shortest_only = False
+        """Whether the run ends at a sequence with the fewest idle slots."""
         self.lock = threading.RLock()
         self._on_progress = on_progress
         self._least_breach = math.inf
@@ -55,12 +57,15 @@ class Incumbent:
         assert self.sequence is not None, "there is no valid sequence yet"
         return self.sequence
 
-    def rank(self, slot_count: int, score: Score) -> Score:
+    def rank(self, sequence: Integers, score: Score) -> Score:
         first_soft = self.instance.first_soft_tier
-        return (*score[:first_soft], slot_count, *score[first_soft:-1], score[-1])
+        return (*score[:first_soft], len(sequence), *score[first_soft:])
 
     def offer(self, sequence: Integers) -> bool:
         """Keep the sequence if it is valid and better, and say so. No search's sums are trusted."""
+        problem = self.instance.problem
+        if len(sequence) > problem.unit_count and not problem.allow_idle:
+            return False
         score = self.instance.score(sequence)
         with self.lock:
             if score[HARD]:
@@ -68,8 +73,8 @@ class Incumbent:
                     self._least_breach, self.broken = score[HARD], self._broken_by(sequence)
                 return False
             if self.sequence is not None:
-                *new, cost = self.rank(len(sequence), score)
-                *old, old_cost = self.rank(len(self.sequence), self.score)
+                *new, cost = self.rank(sequence, score)
+                *old, old_cost = self.rank(self.sequence, self.score)
                 if new > old or (new == old and meets(old_cost, cost)):
                     return False
             self.sequence, self.score = sequence.copy(), score
@@ -158,7 +163,8 @@ class Incumbent:
 
     def tier_is_least(self, tier: int) -> bool:
         with self.lock:
-            return meets(self.score[tier], self.tier_bounds(len(self.valid_sequence))[tier])
+            cost = self.score[tier]
+            return not cost or meets(cost, self.tier_bounds(len(self.valid_sequence))[tier])
 
     @property
     def is_even(self) -> bool:
@@ -183,7 +189,8 @@ class Incumbent:
         return self._on_progress is not None and waited > SECONDS_BETWEEN_REPORTS
 
     def _changed(self) -> None:
-        if self.optimal:
+        is_short = self.is_shortest and not any(self.score[: self.instance.first_soft_tier])
+        if self.optimal or (self.shortest_only and is_short):
             self.budget.stop()
         if self.wants_report:
             self.report()

@@ -113,9 +113,11 @@ class Instance:
             for primitive in rule.primitives(horizon)
             if not primitive.is_empty
         ]
-        if slot_count > self.problem.unit_count:
-            terms.append(Term(None, HARD, self.ending_on_a_unit(slot_count)))
-        return sorted(terms, key=lambda term: term.tier)
+        return sorted([*terms, *self._own_terms(slot_count)], key=lambda term: term.tier)
+
+    def _own_terms(self, slot_count: int) -> list[Term]:
+        has_idle_slots = slot_count > self.problem.unit_count
+        return [Term(None, HARD, self.ending_on_a_unit(slot_count))] if has_idle_slots else []
 
     def ending_on_a_unit(self, slot_count: int) -> Windows:
         idle = (np.arange(len(self.classes)) == self.idle).astype(np.int64)

@@ -9,7 +9,7 @@ Task = Iterator[None]
 _FINISHED = object()
 
 
-def run(tasks: Sequence[Task], budget: Budget, goes_on: Callable[[], bool]) -> None:
+def run(tasks: Sequence[Task], budget: Budget, goes_on: Callable[[], bool] = lambda: True) -> None:
     """Step the tasks until they end, the budget does, or `goes_on` says no. They can be resumed."""
 
     def in_turns(own: Sequence[Task]) -> None:

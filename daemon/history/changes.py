@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from solver.live.order import common_order
+from solver.subsequence import common_order
 from storage import queries
 from storage.database import Database
 from storage.queries import Slot

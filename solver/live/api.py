@@ -8,9 +8,7 @@ from solver.budget import Budget
 from solver.live.horizon import Claims, Horizon
 from solver.live.order import moved_places
 from solver.problem import Problem, Slots
-from solver.rules.ratio import Ratio
 from solver.solution import Solution
-from solver.unit import Demand, Unit
 
 
 @dataclass(frozen=True)
@@ -35,14 +33,21 @@ def repair(
     """Sequence `problem` as nearly like `previous` as the rules allow.
 
     `previous` holds indices into the demands, and None where a slot was idle or its unit has left.
-    The demands in `rush` get the earliest slots that they can, the first of them first. After that
-    come the fewest idle slots, the fewest units out of order, the soft rules and the level cost.
-    """
-    from solver.live.repairing import repaired
+    After the hard rules and any shortage, the demands in `rush` get the earliest slots that they
+    can, the first of them first. Then come the fewest idle slots; the soft rules, for which `moves`
+    more units may leave their order; the fewest units out of order; and evenness.
 
-    budget = _budget(seconds, work_limit, 1, seed)
-    solution = repaired(problem, previous, rush, budget)
-    return Repair(solution, moved_places(previous, solution.slots))
+    Only the first `firm` slots of `previous` keep their order. A repair that has no valid plan
+    after `seconds` goes on until `longest`.
+    """
+    from solver.live.repairing import Limits, repaired
+
+    firm = len(previous) if firm is None else max(firm, 0)
+    limits = Limits(firm, moves, seconds if work_limit is None else work_limit)
+    longest = max(seconds, longest or 0)
+    work = work_limit and work_limit * (longest / seconds if seconds else 1)
+    solution = repaired(problem, previous, rush, limits, _budget(longest, work, 1, seed))
+    return Repair(solution, moved_places(previous[:firm], solution.slots))
 
 
 def plan_horizon(
@@ -62,25 +67,26 @@ def plan_horizon(
 ) -> Horizon:
     """Sequence up to `size` units of `backlog`, whose demands are listed in the order of waiting.
 
-    These are the first ones, unless `defer` allows a choice. Then the demands in `overdue` have
-    the first claim on every station, and none gives way to one with a lower number in `priorities`
-    merely to keep a station full.
+    These are the first ones, unless `defer` allows a choice or a block would come of them. In a
+    choice the demands in `overdue` have the first claim on every station, and none gives way to one
+    with a lower number in `priorities` merely to keep a station full. Those in `required` are
+    always taken. `initial` is a sequence of some of the units, to begin from.
     """
     from solver.live.rolling import next_horizon
 
     if size < 1:
         raise ValueError(f"size must be 1 or more, not {size}")
     budget = _budget(seconds, work_limit, threads or default_threads(), seed)
-    claims = (
-        Claims([*required, *overdue], priorities or [0] * len(backlog.demands)) if defer else None
-    )
-    return next_horizon(backlog, size, claims, budget, on_progress)
+    priorities = priorities or [0] * len(backlog.demands)
+    claims = Claims(defer, required, overdue if defer else (), priorities)
+    return next_horizon(backlog, size, claims, initial, budget, on_progress)
 
 
 def warm_up() -> None:
-    """Compile this package's kernels, or load them from the cache."""
-    rule = Ratio(name="any unit", at_most=1, of=2)
-    repair(Problem([Demand(Unit("any"), 2)], [rule]), [0, 0], work_limit=0.02)
+    """Compile the local search, or load it from the cache."""
+    from solver.local_search import annealer
+
+    annealer.warm_up()
 
 
 def _budget(seconds: float, work_limit: float | None, threads: int, seed: int) -> Budget:

@@ -1,57 +1,51 @@
-"""A sequence's level cost, with bounds that take no search and no compiled code."""
+"""A sequence's costs, with bounds that take no search and no compiled code."""
 
-import math
+from dataclasses import replace
 
-import numpy as np
-
+from solver.bounds.counting import count
+from solver.bounds.parts import rounding_bound
 from solver.bounds.sorting import sorted_cost
-from solver.live.room import Room
-from solver.live.roster import Roster
+from solver.bounds.tiers import tier_bounds
+from solver.incumbent import meets
+from solver.instance import Instance
 from solver.problem import Problem, Slots
-from solver.solution import Solution
-from solver.verifier import level_cost
+from solver.solution import SoftBound, Solution
+from solver.verifier import level_cost, soft_scores
 
 
 def assess(problem: Problem, slots: Slots, seconds: float = 0.0) -> Solution:
     """The bounds are true of any `slots` that hold the problem's units and keep its hard rules."""
-    return assess_units(Roster(problem), slots, seconds)
-
-
-def assess_units(roster: Roster, slots: Slots, seconds: float) -> Solution:
-    problem = roster.problem
+    instance, slot_count = Instance(problem), len(slots)
+    idle_slots = idle_bound = slot_count - problem.unit_count
+    if idle_slots:
+        hard = Instance(
+            replace(problem, rules=[r for r in problem.rules if r.hard]), levelled=False
+        )
+        idle_bound = min(count(hard).fewest_slots - problem.unit_count, idle_slots)
     cost = level_cost(problem, slots)
-    idle_slots = len(slots) - problem.unit_count
-    idle_bound = min(fewest_slots(roster) - problem.unit_count, idle_slots) if idle_slots else 0
-    bound = _sorted_cost(roster, len(slots))
-    level_is_least = math.isclose(cost, bound, rel_tol=1e-10, abs_tol=1e-7)
-    proven = level_is_least and idle_bound == idle_slots and roster.hard_rules == [*problem.rules]
-    return Solution(
-        tuple(slots),
-        "optimal" if proven else "feasible",
-        cost,
-        cost if level_is_least else min(bound, cost),
-        idle_bound,
-        seconds,
+    bound = sorted_cost(instance.ideals(slot_count) + 1, slot_count)
+    amounts = soft_scores(problem, slots)
+    paying = [rule for rule in problem.rules if rule.priority and amounts[rule.priority]]
+    bounds = tier_bounds(instance, instance.terms(slot_count, paying), slot_count)
+    soft_bounds = tuple(
+        SoftBound(priority, amount, min(least, amount))
+        for (priority, amount), least in zip(
+            amounts.items(), bounds[instance.first_soft_tier :], strict=True
+        )
     )
-
-
-def fewest_slots(roster: Roster) -> int:
-    """No sequence is shorter than one rule needs for its own units, each as early as it fits."""
-    fewest = roster.idle
-    for rule in roster.hard_rules:
-        selected = np.array([rule.units.matches(model) for model in roster.models])
-        units = np.flatnonzero(selected[roster.model_of_unit]).tolist()
-        if ratio := rule.plain_ratio():
-            at_most, of = ratio
-            if at_most and (len(units) // at_most + 2) * of <= fewest:
-                continue
-        room = Room(roster, [rule], roster.idle)
-        room.place_in_order(units)
-        fewest = max(fewest, max(room.units, default=-1) + 1)
-    return fewest
-
-
-def _sorted_cost(roster: Roster, slot_count: int) -> float:
-    counts = np.bincount(roster.variant_of_unit[:-1])
-    ranks = np.arange(roster.idle) - np.repeat(counts.cumsum() - counts, counts)
-    return sorted_cost((ranks + 0.5) * slot_count / np.repeat(counts, counts), slot_count)
+    parts_bound, is_even = None, meets(cost, bound)
+    if instance.levels_parts:
+        parts_cost = float(instance.parts_cost(instance.sequence(slots)))
+        parts_bound = min(rounding_bound(instance, slot_count), parts_cost)
+        is_even = meets(parts_cost, parts_bound)
+    proven = (
+        is_even
+        and idle_bound == idle_slots
+        and all(meets(tier.amount, tier.lower_bound) for tier in soft_bounds)
+        and not any(instance.score(instance.sequence(slots))[: instance.first_soft_tier])
+    )
+    status = "optimal" if proven else "feasible"
+    bound = cost if meets(cost, bound) else bound
+    return Solution(
+        tuple(slots), status, cost, bound, idle_bound, seconds, soft_bounds, parts_bound
+    )

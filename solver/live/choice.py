@@ -1,161 +1,230 @@
 """Choose a horizon out of a backlog, together with a sequence that shows it to be possible."""
 
-from collections import Counter
+from collections import Counter, defaultdict, deque
+from collections.abc import Hashable, Sequence
 from contextlib import suppress
-from dataclasses import replace
 
 import numpy as np
 
-from solver.arrays import Integers
+from solver import parameters
+from solver.arrays import Flags, Integers
 from solver.budget import Budget
-from solver.live.allowance import solve_within
-from solver.live.exchange import Exchange
-from solver.live.horizon import Claims, Deferral
-from solver.live.mender import PATIENCE, Mender
-from solver.live.quotas import quotas_of, within_quotas
-from solver.live.room import Room
-from solver.live.roster import Roster, cut_to
+from solver.instance import HARD, SHORTAGE, Score
+from solver.live.horizon import cut_to
+from solver.live.pool import FIRST_SOFT, MINIMUMS_AHEAD, PROTECTED, Pool, none_within
+from solver.local_search.acceptance import Acceptance, Cooled, Relaxed, Scheduled
+from solver.local_search.annealer import Annealer
+from solver.local_search.phase import Phase
 from solver.problem import Problem, Slots
+from solver.rules.base import Rule
+from solver.search.filling import Filling
+from solver.search.greedy import fill, with_enough_slots
+from solver.search.resizing import resized
+from solver.search.solving import search
 from solver.solution import BlockedError
-
-_SHARE_OF_A_STEP = 0.15
 
 
 class Choice:
-    """The backlog must hold more than `size` units. Their numbers are their order of waiting."""
+    """`units` has a demand for each waiting unit, the strongest claim first.
 
-    def __init__(self, backlog: Problem, size: int, claims: Claims, budget: Budget) -> None:
-        self._backlog = cut_to(backlog, [min(demand.quantity, size) for demand in backlog.demands])
-        hard_rules = [rule for rule in backlog.rules if rule.hard]
-        self._roster = roster = Roster(replace(self._backlog, rules=hard_rules))
-        self._size, self._budget = size, budget
-        self._counts_matter = any(rule.judges_whole_horizon for rule in hard_rules)
-        """Whether what the rules ask changes with the choice of units."""
-        self._overdue = [
-            unit for index in sorted(set(claims.overdue)) for unit in roster.units_of(index)
-        ][:size]
-        priorities = np.array(claims.priorities)[roster.demand_of_unit]
-        peers = np.count_nonzero(priorities >= priorities[size - 1])
-        self._quotas = quotas_of(roster, size, int(peers))
-        queue = np.array(list(dict.fromkeys([*self._overdue, *range(roster.idle)])))
-        protected = [
-            unit
-            for unit in range(size)
-            if priorities[unit] > priorities[size - 1] or self._due(unit)
-        ]
-        first = np.array([*self._overdue, *protected], np.int64)
-        self._wanted = within_quotas(self._quotas, queue, first, size)
-        self._queue = list(dict.fromkeys([*self._wanted, *queue.tolist()]))
+    The first `size` are wanted. Those `claimed` go even at the price of idle slots, and those
+    `protected` give way only to a minimum.
+    """
 
-    def _due(self, unit: int) -> bool:
-        """Whether the unit risks being late if it waits for the next horizon."""
-        due = self._backlog.demands[self._roster.demand_of_unit[unit]].unit.due_slot
-        return due is not None and due < self._backlog.first_slot + 2 * self._size
-
-    def horizon(self) -> tuple[Problem, Slots | None]:
-        """The backlog cut to the chosen units, and a valid sequence of them if one was found."""
-        line = self._without_idle_slots()
-        if line is None:
-            line = self._slot_by_slot()
-        if line is None:
-            return self._problem(np.array(self._queue[: self._size])), None
-        return self._problem(line), self._roster.slots(line)
-
-    def _problem(self, line: Integers) -> Problem:
-        taken = Counter(self._roster.slots(line))
-        return cut_to(self._backlog, [taken[index] for index in range(len(self._backlog.demands))])
-
-    def _mender(self, line: Integers) -> Mender:
-        """Where units may still be exchanged, the rules are compiled for all of the backlog."""
-        roster, units = self._roster, line if self._counts_matter else None
-        return Mender(
-            roster, self._budget, terms=lambda count: roster.terms(roster.hard_rules, count, units)
+    def __init__(
+        self,
+        backlog: Problem,
+        units: Integers,
+        size: int,
+        claimed: Flags,
+        protected: Flags,
+        look_ahead: int,
+        budget: Budget,
+    ) -> None:
+        self._backlog, self._size, self._budget = backlog, size, budget
+        self._rules = [rule for rule in backlog.rules if rule.hard]
+        kept = self._with_reserve(units, size + look_ahead)
+        self._units, claimed, protected = units[kept], claimed[kept], protected[kept]
+        step = max(size // parameters.TURN_STEPS, 1)
+        turns = (np.arange(len(kept)) + -size % step) // step
+        labels = list(zip(turns.tolist(), claimed.tolist(), protected.tolist(), strict=True))
+        self._pool = pool = Pool(backlog, backlog.rules, self._units, labels, look_ahead)
+        self._turns, self._claimed, self._protected = map(
+            pool.by_class, (turns, claimed, protected)
         )
+        self._annealers: dict[int, Annealer] = {}
+        self._score: Score = ()
 
-    def _without_idle_slots(self) -> Integers | None:
-        wanted = np.array(self._wanted, np.int64)
-        if len(wanted) < self._size or not np.isin(self._overdue, wanted).all():
-            return None
-        mender = self._mender(wanted)
-        draft = mender.draft(self._roster.evenly(wanted))
-        until = self._budget.spent + _SHARE_OF_A_STEP * self._budget.left
-        if mender.mend(draft, 10 * PATIENCE, until):
-            return draft.line
-        if wanted.max() < self._size:
-            # Nobody is to be deferred just because the quick search is weaker than the full one.
-            with suppress(BlockedError):
-                allowance = 2 * _SHARE_OF_A_STEP * self._budget.left
-                solution = solve_within(self._problem(wanted), self._budget, allowance)
-                if not solution.idle_slots:
-                    return self._roster.line(solution.slots)
-        line = None if self._counts_matter else self._exchange(mender).without_faults(draft.line)
-        return None if line is None else self._exchange(mender).in_turn(line)
+    def _kinds(self, units: Integers, rules: Sequence[Rule]) -> list[Hashable]:
+        demands = self._backlog.demands
+        traits = {
+            index: tuple(rule.trait(demands[index].unit) for rule in rules)
+            for index in set(units.tolist())
+        }
+        return [traits[index] for index in units.tolist()]
 
-    def _slot_by_slot(self) -> Integers | None:
-        """Overdue units get their earliest slots, and each other slot the first unit that fits."""
-        roster, count = self._roster, len(self._wanted)
-        room = Room(roster, roster.hard_rules, self._size)
-        room.place_earliest(self._overdue)
-        waiting = [*roster.evenly(np.array(self._wanted, np.int64)).tolist(), *self._queue[count:]]
-        overdue = set(self._overdue)
-        line = room.fill([unit for unit in waiting if unit not in overdue], self._size)
-        if not len(line):
-            return None
-        mender = self._mender(line)
-        draft = mender.made_valid(line, int(np.count_nonzero(line != roster.idle)))
-        if draft is None:
-            return None
-        if self._counts_matter or not overdue <= set(line.tolist()) or roster.idle in draft.line:
-            return draft.line
-        return self._exchange(mender).in_turn(draft.line)
+    def _with_reserve(self, units: Integers, count: int) -> Integers:
+        """The places of the first `count` units, and of the first of each kind after them."""
+        seen: Counter[Hashable] = Counter()
+        ranks = []
+        for kind in self._kinds(units[count:], self._rules):
+            ranks.append(seen[kind])
+            seen[kind] += 1
+        reserve = np.sort(np.argsort(ranks, kind="stable")[: 2 * self._size + 100])
+        return np.concatenate([np.arange(count), count + reserve]).astype(np.int64)
 
-    def _exchange(self, mender: Mender) -> Exchange:
-        until = self._budget.spent + _SHARE_OF_A_STEP * self._budget.left
-        return Exchange(mender, self._quotas, self._queue, self._overdue, until)
+    def choose(self, *, defer: bool, in_turn: bool) -> tuple[Integers, Slots | None]:
+        """The units chosen, and a sequence of them if one was found.
 
-    def filled(self, slots: Slots) -> tuple[Problem, Slots] | None:
-        """The sequence with waiting units in the idle slots that they fit, cut back to size.
-
-        None if that would drop an overdue unit or break a rule.
+        `in_turn` says that the wanted units are the first in the order of waiting.
         """
-        roster = self._roster
-        old = roster.line(slots)
-        room = self._room(old)
-        placed = set(old.tolist())
-        line = room.fill([unit for unit in self._queue if unit not in placed], self._size)
-        dropped = placed.difference(line.tolist())
-        if not dropped.isdisjoint(self._overdue) or self._mender(line).faults(line):
+        pool, size, wanted = self._pool, self._size, self._units[: self._size]
+        sequence = self._mend(self._with_rest(pool.spread(pool.unit_classes[:size])), size, size)
+        lacks = self._score[SHORTAGE] or self._score[MINIMUMS_AHEAD] or self._lacks(sequence)
+        if not any(self._score[:FIRST_SOFT]) or not (defer or lacks):
+            return wanted, None if self._score[HARD] else self._slots(sequence[:size])
+        if in_turn and not lacks and not pool.look_ahead:
+            # Nobody is to be deferred just because this search is weaker than the full one.
+            with suppress(BlockedError):
+                own = self._budget.portion(2 * parameters.CHOICE_SHARE * self._budget.left)
+                solution = search(cut_to(self._backlog, wanted), own, shortest_only=True)
+                if not solution.idle_slots:
+                    return wanted, solution.slots
+        sequence, seam = self._mend(sequence, size, 0, 2), size
+        if self._score[HARD]:
+            if (found := self._with_idle_slots()) is None:
+                return wanted, None
+            sequence, seam = found
+        sequence = self._in_turn(sequence, seam, heeds_soft=defer and bool(lacks))
+        slots = self._slots(sequence[:seam], heeds_soft=defer and bool(lacks))
+        return np.array([index for index in slots if index is not None], np.int64), slots
+
+    def _lacks(self, sequence: Integers) -> bool:
+        """Whether the horizon misses a minimum, which no idle slot can cure."""
+        terms = self._annealer(self._size).objective.terms
+        return any(t.tier == HARD and t.primitive.is_minimum and t.cost(sequence) for t in terms)
+
+    def _with_rest(self, horizon: Integers) -> Integers:
+        pool = self._pool
+        taken, rest = Counter(horizon.tolist()), []
+        for unit_class in pool.unit_classes.tolist():
+            taken[unit_class] -= 1
+            if taken[unit_class] < 0:
+                rest.append(unit_class)
+        ahead, reserve = np.split(np.array(rest, np.int64), [pool.look_ahead])
+        return np.concatenate([horizon, pool.spread(ahead), reserve])
+
+    def _annealer(self, seam: int) -> Annealer:
+        if seam not in self._annealers:
+            pool, slot_count = self._pool, len(self._units) + seam - self._size
+            more = [
+                none_within(self._claimed, seam, slot_count, HARD),
+                none_within(self._protected, seam, slot_count, PROTECTED),
+                none_within(self._turns, 0, seam, pool.last_tier),
+            ]
+            self._annealers = {seam: Annealer(pool.objective(seam, slot_count, more), self._budget)}
+        return self._annealers[seam]
+
+    def _mend(self, sequence: Integers, seam: int, barrier: int, share: float = 1) -> Integers:
+        """In passes of growing length, while they gain. No unit crosses the `barrier`."""
+        budget, annealer = self._budget, self._annealer(seam)
+        until = budget.spent + share * parameters.CHOICE_SHARE * budget.left
+        hot, cold = parameters.MENDING_WEIGHTS
+        tiers: dict[int, Acceptance] = {
+            tier: Scheduled(hot, cold * 0.8) for tier in range(FIRST_SOFT)
+        }
+        tiers[HARD] = Scheduled(1.3 * hot, 1.6 * cold)
+        if not barrier:
+            tiers[self._pool.last_tier] = Scheduled(*parameters.TURNS_WHILE_MENDING)
+        movable = range(seam + self._pool.look_ahead) if barrier else None
+        phase = Phase(tiers, dict.fromkeys(range(FIRST_SOFT), 0), {}, movable, barrier, 0.7)
+        effort, before, stalled = parameters.REPAIR_EFFORT * len(sequence) ** 0.5, (), 0
+        while True:
+            sequence = annealer.run(phase, sequence, min(effort, until - budget.spent))
+            self._score = annealer.score
+            stalled = stalled + 1 if self._score[:FIRST_SOFT] == before else 0
+            if (
+                annealer.has_reached(phase)
+                or stalled == 2
+                or budget.spent >= until
+                or budget.exhausted
+            ):
+                return sequence
+            effort, before = 2 * effort, self._score[:FIRST_SOFT]
+
+    def _with_idle_slots(self) -> tuple[Integers, int] | None:
+        """Slot by slot from the first unit that fits, and then with fewer idle slots by halves."""
+        pool, size = self._pool, self._size
+        horizon = self._slot_by_slot(claimed_first=False)
+        if self._claimed[horizon].sum() < min(self._claimed @ pool.quantities, size):
+            horizon = self._slot_by_slot(claimed_first=True)
+        if not (count := int((horizon != pool.idle).sum())):
             return None
-        return self._problem(line), roster.slots(line)
+        # What fits nowhere must not hold up the rest.
+        self._claimed[np.bincount(horizon, minlength=len(pool.classes)) < pool.quantities] = 0
+        self._size, self._annealers = count, {}
+        sequence, seam, failed = (
+            self._mend(self._with_rest(horizon), len(horizon), 0),
+            len(horizon),
+            count,
+        )
+        if self._score[HARD]:
+            return None
+        while seam > failed + 1 and not self._budget.exhausted:
+            shorter = (failed + seam) // 2
+            trial = np.append(resized(sequence[:seam], pool.idle, shorter), sequence[seam:])
+            trial = self._mend(trial, shorter, 0, 0.4)
+            sequence, seam, failed = (
+                (sequence, seam, shorter) if self._score[HARD] else (trial, shorter, failed)
+            )
+        return sequence, seam
 
-    def _room(self, line: Integers) -> Room:
-        room = Room(self._roster, self._roster.hard_rules, len(line))
-        room.place_line(line)
-        return room
+    def _slot_by_slot(self, *, claimed_first: bool) -> Integers:
+        pool, size = self._pool, self._size
+        rules = [rule for rule in self._rules if not rule.reads_quantities]
+        wishes = np.where(self._claimed, -1.0, self._turns)
 
-    def deferrals(self, slots: Slots) -> tuple[Deferral, ...]:
-        """The units among the first `size` that `slots` leaves out, and the rules behind that."""
-        roster, quotas = self._roster, self._quotas
-        line = roster.line(slots)
-        left = np.setdiff1d(np.arange(self._size), line)
-        if not len(left):
-            return ()
-        room = self._room(line)
-        full = quotas.uses[line].sum(axis=0) >= quotas.most
-        pulled = quotas.uses[line[line >= self._size]].any(axis=0)
-        favoured = pulled & (
-            np.maximum(quotas.least, quotas.pace) > quotas.uses[: self._size].sum(0)
+        def build(slot_count: int) -> Integers:
+            filling, left = (
+                Filling(pool.terms(slot_count, rules), len(wishes)),
+                pool.quantities.copy(),
+            )
+            first = left * self._claimed * claimed_first
+            left -= first
+            count = min(int(first.sum()), size)
+            sequence = fill(filling, first, lambda *_: wishes, slot_count, count, may_idle=True)
+            count = size - int((sequence != pool.idle).sum())
+            return fill(filling, left, lambda *_: wishes, slot_count, count, may_idle=True)
+
+        sequence = with_enough_slots(pool, build, size + size // 4 + 8, size)
+        return (
+            sequence
+            if len(sequence) or not claimed_first
+            else self._slot_by_slot(claimed_first=False)
         )
 
-        def causes(unit: int) -> tuple[str, ...]:
-            uses, shares = quotas.uses[unit], room.closed_shares(unit, len(line))
-            fullest = [name for name, share in shares.items() if share == max(shares.values())]
-            reasons = [np.flatnonzero(flags) for flags in (full & uses, favoured & ~uses)]
-            named = [[quotas.names[rule] for rule in rules] for rules in reasons]
-            others = [quotas.names[rule] for rule in np.flatnonzero(pulled)]
-            return tuple(named[0] or named[1] or fullest or others)
-
-        return tuple(
-            Deferral(index, quantity, causes(roster.first_unit[index]))
-            for index, quantity in Counter(roster.demand_of_unit[left].tolist()).items()
+    def _in_turn(self, sequence: Integers, seam: int, *, heeds_soft: bool) -> Integers:
+        """Take back units that were passed over without need."""
+        annealer, budget, last = self._annealer(seam), self._budget, self._pool.last_tier
+        higher: dict[int, Acceptance] = dict.fromkeys(range(FIRST_SOFT), Relaxed(0))
+        tiers = higher | {last: Cooled(*parameters.TIER_RISES)}
+        if heeds_soft and last > FIRST_SOFT:
+            cooled = Cooled(*parameters.TIER_RISES, least_weight=parameters.LEAST_WEIGHT)
+            tiers = higher | {FIRST_SOFT: cooled, last: Scheduled(parameters.TURNS_BESIDE_SOFT)}
+        share = parameters.CHOICE_SHARE * (3 if FIRST_SOFT in tiers else 1)
+        allowance = min(share * budget.left, parameters.CHOICE_SECONDS_PER_SLOT * len(sequence))
+        return annealer.run(
+            Phase(tiers, at_violation=0.2, reach=parameters.REACH), sequence, allowance
         )
+
+    def _slots(self, horizon: Integers, *, heeds_soft: bool = False) -> Slots:
+        """Of the units that the rules treat alike, the first in the queue get the slots."""
+        kinds = self._kinds(self._units, self._backlog.rules if heeds_soft else self._rules)
+        kind_of_class = dict(zip(self._pool.unit_classes.tolist(), kinds, strict=True))
+        waiting: dict[Hashable, deque[int]] = defaultdict(deque)
+        for index, kind in zip(self._units.tolist(), kinds, strict=True):
+            waiting[kind].append(index)
+        return [
+            waiting[kind_of_class[own]].popleft() if own in kind_of_class else None
+            for own in horizon.tolist()
+        ]

@@ -1,16 +1,23 @@
 """What goes into the choice of a horizon, and what comes out."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+import numpy as np
+
+from solver.arrays import Integers
 from solver.problem import Problem
 from solver.solution import Solution
+from solver.unit import Demand
 
 
 @dataclass(frozen=True)
 class Claims:
     """What speaks for a demand, beyond its place in the order of waiting."""
 
+    defer: bool
+    """Whether units may be passed over to spare idle slots."""
+    required: Sequence[int]
     overdue: Sequence[int]
     priorities: Sequence[int]
 
@@ -31,3 +38,13 @@ class Horizon:
     """The backlog with each demand cut to the quantity taken, which may be none."""
     solution: Solution
     deferred: tuple[Deferral, ...]
+
+
+def cut_to(problem: Problem, units: Integers | Sequence[int]) -> Problem:
+    """The same demands under the same indices, each as often as `units` names it."""
+    quantities = np.bincount(np.asarray(units, np.int64), minlength=len(problem.demands)).tolist()
+    demands = [
+        demand if quantity == demand.quantity else Demand(demand.unit, quantity)
+        for demand, quantity in zip(problem.demands, quantities, strict=True)
+    ]
+    return replace(problem, demands=demands)

@@ -4,7 +4,10 @@ from bisect import bisect_left
 from collections import Counter, defaultdict, deque
 from collections.abc import Sequence
 
+from solver.arrays import Integers
+from solver.instance import Instance
 from solver.problem import Slots
+from solver.subsequence import common_order
 
 LONGEST_COMPARED = 10_000
 """The table of `common_order` grows with the square of the length."""
@@ -27,33 +30,6 @@ def longest_rising(ranks: Sequence[int]) -> list[int]:
         places.append(place)
         place = before[place]
     return places[::-1]
-
-
-def common_order(previous: Slots, slots: Slots) -> list[tuple[int, int]]:
-    """A longest common subsequence, as pairs of a place in `previous` and one in `slots`.
-
-    Each row of the usual table is the bits of one integer, clear where the length rises.
-    """
-    places: dict[int | None, int] = {}
-    for place, label in enumerate(previous):
-        if label is not None:
-            places[label] = places.get(label, 0) | 1 << place
-    whole = (1 << len(previous)) - 1
-    rows = [whole]
-    for label in slots:
-        matches = rows[-1] & places.get(label, 0)
-        rows.append((rows[-1] + matches | rows[-1] - matches) & whole)
-    pairs = []
-    old, new = len(previous), len(slots)
-    while old and new:
-        if slots[new - 1] is not None and previous[old - 1] == slots[new - 1]:
-            old, new = old - 1, new - 1
-            pairs.append((old, new))
-        elif rows[new] >> (old - 1) & 1:
-            old -= 1
-        else:
-            new -= 1
-    return pairs[::-1]
 
 
 def moved_places(previous: Slots, slots: Slots) -> tuple[int, ...]:
@@ -82,3 +58,29 @@ def _old_places(previous: Slots, slots: Slots) -> list[int]:
         if index is not None:
             places[index].append(place)
     return [places[index].popleft() if places[index] else -1 for index in slots]
+
+
+def slots_like(
+    instance: Instance, sequence: Integers, previous: Slots, firm: int | None = None
+) -> tuple[int | None, ...]:
+    """Give each class's slots to its demands so that the most keep their `previous` order.
+
+    `previous` must hold no more units of a demand than there are. Its first `firm` slots count.
+    """
+    classes = [None if index is None else instance.class_of_demand[index] for index in previous]
+    slots: list[int | None] = [None] * len(sequence)
+    placed = set()
+    for place, slot in common_order(classes[:firm], sequence.tolist()):
+        slots[slot] = previous[place]
+        placed.add(place)
+    new = Counter(index for own in instance.demands for index in own)
+    new.subtract(index for index in previous if index is not None)
+    others = (index for place, index in enumerate(previous) if place not in placed)
+    waiting: dict[int, deque[int]] = defaultdict(deque)
+    for index in (*others, *sorted(new.elements())):
+        if index is not None:
+            waiting[instance.class_of_demand[index]].append(index)
+    for slot, unit_class in enumerate(sequence.tolist()):
+        if slots[slot] is None and unit_class != instance.idle:
+            slots[slot] = waiting[unit_class].popleft()
+    return tuple(slots)

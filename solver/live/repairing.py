@@ -1,112 +1,121 @@
 """Mend the unfrozen rest of a plan, disturbing as little as possible."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
-import numpy as np
-
+from solver import parameters
 from solver.budget import Budget
-from solver.live.allowance import solve_within
-from solver.live.assessment import assess_units, fewest_slots
-from solver.live.mender import PATIENCE, Draft, Mender
-from solver.live.room import Room
-from solver.live.roster import Roster
-from solver.live.settling import reassigned, settle
+from solver.column_generation import api as column_generation
+from solver.instance import HARD, Instance
+from solver.live.assessment import assess
+from solver.live.baselines import Baselines
+from solver.live.order import slots_like
+from solver.live.repair_search import RepairIncumbent, RepairSearch
+from solver.live.rush import RepairInstance
 from solver.problem import Problem, Slots
-from solver.rules.primitives import UNLIMITED, Primitive, SlotWindows
+from solver.search.first import fewest_slots
+from solver.search.improving import Improver
+from solver.search.resizing import resized, trimmed
+from solver.search.shortening import find_valid, shorten
+from solver.search.solving import search
 from solver.solution import Solution
-
-_SHARE_FOR_IDLE_SLOTS = 0.65
-_FEW_SLOTS = 2
+from solver.subsequence import common_order
 
 
-def repaired(problem: Problem, previous: Slots, rush: Sequence[int], budget: Budget) -> Solution:
-    roster = Roster(problem, apart=set(rush))
+@dataclass(frozen=True)
+class Limits:
+    firm: int
+    moves: int
+    seconds: float
+    """The budget itself lasts longer, for a repair that has no valid plan by then."""
+
+
+def repaired(
+    problem: Problem, previous: Slots, rush: Sequence[int], limits: Limits, budget: Budget
+) -> Solution:
     if not problem.unit_count:
-        return assess_units(roster, (), budget.seconds)
-    rush_units = [unit for index in dict.fromkeys(rush) for unit in roster.units_of(index)]
-    old_line = roster.line(previous)
-    mender = Mender(roster, budget, old_line[~np.isin(old_line, rush_units)])
-    room = Room(roster, roster.hard_rules, problem.unit_count)
-    room.place_earliest(rush_units)
-    earliest = {unit: slot for slot, unit in room.units.items()}
-    fewest = fewest_slots(roster)
+        return assess(problem, ())
+    instance = RepairInstance(problem, rush)
+    baselines = Baselines(instance, previous, limits.firm)
+    incumbent = RepairIncumbent(instance, baselines.order, budget)
+    phases = RepairSearch(incumbent)
+    has_tentative = limits.firm < len(previous)
+    incumbent.offer(baselines.gaps_closed())
+    if not incumbent.is_shortest or any(incumbent.score[: instance.first_soft_tier]):
+        _make_valid(incumbent, phases, baselines, limits.seconds)
+        _shorten(incumbent, phases, len(previous), limits.seconds)
 
-    _require_deadlines(mender, earliest)
-    others = _wished_order(mender, rush_units)
-    draft = None
-    if len(earliest) == len(rush_units) and room.place_in_order(others):
-        shortest = max(fewest, max(earliest.values(), default=0) + 1)
-        draft = mender.made_valid(room.line(), shortest)
-    if draft is None:
-        _require_deadlines(mender, {})
-        if rush_units:
-            draft = mender.made_valid(np.array([*rush_units, *others]), fewest)
-        draft = draft or _afresh(mender, budget.left / 2)
-        draft = _hurried(mender, draft, rush_units, earliest)
-        shortest = fewest
-    until = budget.spent + _SHARE_FOR_IDLE_SLOTS * budget.left
-    full_search_helps = not rush and all(rule.plain_ratio() for rule in problem.rules)
-    if full_search_helps:
-        draft = mender.shorten(draft, shortest, budget.spent + 0.2 * budget.left)
-        # Single moves cannot carry slack far, which a change that cost many slots may call for.
-        if len(draft.line) > max(shortest, len(previous) + _FEW_SLOTS):
-            draft = _shortened_afresh(mender, draft)
-    draft = mender.shorten(draft, shortest, until)
-    # On a short, tight line the moves give up early, which leaves time for a second opinion.
-    if full_search_helps and len(draft.line) > shortest and not mender.spent(until):
-        draft = _shortened_afresh(mender, draft)
-    return assess_units(roster, roster.slots(settle(mender, draft).line), budget.seconds)
+    left = max(limits.seconds - budget.spent, parameters.LEAST_SHARE_AFTER_MENDING * limits.seconds)
+    incumbent.budget = own = budget.portion(left)
+    left = own.left * (1 - parameters.TENTATIVE_SHARE * has_tentative)
+    has_soft = any(incumbent.score[instance.first_soft_tier : -1]) and limits.moves
+    phases = RepairSearch(incumbent)
+    phases.restore_order(left * (parameters.RESTORING_SHARE if has_soft else 0.85))
+    incumbent.allowed = incumbent.moved(incumbent.valid_sequence) + limits.moves
+    phases.lower_soft_tiers(0.9 * left)
+    phases.even_out(left)
+    if has_tentative:
+        _plan_tentative_slots(incumbent, baselines, parameters.TENTATIVE_SHARE * limits.seconds)
+    slots = slots_like(instance, incumbent.valid_sequence, baselines.slots, limits.firm)
+    return replace(assess(problem, slots, budget.seconds), search=budget.statistics.methods())
 
 
-def _require_deadlines(mender: Mender, due_slots: dict[int, int]) -> None:
-    roster = mender.roster
-    due = np.full(len(roster.models), UNLIMITED)
-    due[roster.model_of_unit[list(due_slots)]] = list(due_slots.values())
+def _make_valid(
+    incumbent: RepairIncumbent, phases: RepairSearch, baselines: Baselines, seconds: float
+) -> None:
+    instance, budget, problem = incumbent.instance, incumbent.budget, incumbent.instance.problem
+    closed, filled = baselines.gaps_closed(), baselines.gaps_filled()
+    incumbent.fewest_slots = max(fewest_slots(problem, budget), len(closed))
+    for sequence in (baselines.gaps_kept(), filled, baselines.in_order()):
+        if sequence is not None:
+            incumbent.offer(sequence)
+    if (
+        len(filled) == len(closed)
+        and 2 * incumbent.moved(filled) + instance.score(filled)[HARD]
+        < instance.score(closed)[HARD]
+    ):
+        closed = filled
+    if incumbent.fewest_slots == len(closed) and not incumbent.is_shortest:
+        allowance = min(2 * parameters.FIRST_EFFORT, 0.3 * seconds)
+        closed = phases.mend(closed, allowance)
+        incumbent.offer(trimmed(closed, instance.idle))
+    lacks_plan = incumbent.sequence is None
+    find_valid(incumbent, phases.mend, closed, 0.5 * (budget.limit if lacks_plan else seconds))
+    if incumbent.sequence is None:
+        # The full search finds a sequence, or the reason why there is none.
+        start = instance.slots(resized(closed, instance.idle, incumbent.fewest_slots))
+        own = budget.portion(min(0.9 * budget.left, max(seconds, 0.5 * budget.left)))
+        incumbent.offer(
+            instance.sequence(search(problem, own, None, [start], shortest_only=True).slots)
+        )
+        incumbent.fewest_slots = min(incumbent.fewest_slots, len(incumbent.valid_sequence))
 
-    def terms(slot_count: int) -> list[Primitive]:
-        deadlines = [SlotWindows(due * 0 - UNLIMITED, due, 0, slot_count)] if due_slots else []
-        return [*roster.terms(roster.hard_rules, slot_count), *deadlines]
 
-    mender.require(terms)
-
-
-def _wished_order(mender: Mender, rush_units: list[int]) -> list[int]:
-    """The old order, with the units that are new to the plan spread evenly through it."""
-    new = np.setdiff1d(np.flatnonzero(mender.ranks[:-1] < 0), rush_units)
-    places = (np.arange(len(new)) + 0.5) * len(mender.order) / max(len(new), 1)
-    units: list[int] = np.insert(mender.order, places.astype(np.int64), new).tolist()
-    return units
-
-
-def _afresh(mender: Mender, allowance: float, start: Slots | None = None) -> Draft:
-    """Leave it to the full search to find a sequence, or the reason why there is none."""
-    roster = mender.roster
-    solution = solve_within(roster.problem, mender.budget, allowance, start)
-    return reassigned(mender, mender.draft(roster.line(solution.slots)))
+def _shorten(incumbent: RepairIncumbent, phases: RepairSearch, before: int, seconds: float) -> None:
+    instance, budget, problem = incumbent.instance, incumbent.budget, incumbent.instance.problem
+    until = max(parameters.SHARE_FOR_IDLE * seconds, budget.spent + 0.25 * seconds)
+    shorten(incumbent, phases.mend, (budget.spent + until) / 2)
+    # Single moves cannot carry slack far, which a short, tight line or a large change calls for.
+    length = len(incumbent.valid_sequence)
+    is_stuck = length > before + parameters.FEW_IDLE_SLOTS or length <= parameters.SHORT_LINE
+    if is_stuck and not incumbent.is_shortest and instance.first_soft_tier == 1:
+        if column_generation.is_exact(Instance(problem)):
+            own = budget.portion(max(until - budget.spent, 0))
+            fresh = search(
+                problem, own, None, [instance.slots(incumbent.valid_sequence)], shortest_only=True
+            )
+            incumbent.offer(instance.sequence(fresh.slots))
+    shorten(incumbent, phases.mend, until)
 
 
-def _shortened_afresh(mender: Mender, draft: Draft) -> Draft:
-    fresh = _afresh(mender, 0.45 * mender.budget.left, mender.roster.slots(draft.line))
-    return fresh if len(fresh.line) < len(draft.line) else draft
-
-
-def _hurried(mender: Mender, draft: Draft, units: list[int], earliest: dict[int, int]) -> Draft:
-    """Pull each rush unit forward in turn, where more than maxima decide how far it can go."""
-    budget = mender.budget
-    until = budget.spent + budget.left / 2
-    due: dict[int, int] = {}
-    for unit in units:
-        due[unit] = now = int(np.flatnonzero(draft.line == unit)[0])
-        slot = min(earliest.values(), default=0)
-        misses = 0
-        while slot < now and not mender.spent(until):
-            if draft.line[slot] not in due:
-                _require_deadlines(mender, due | {unit: slot})
-                line = np.insert(np.delete(draft.line, now), slot, unit)
-                if mender.mend(trial := mender.draft(line), PATIENCE, until):
-                    draft, due[unit] = trial, slot
-                    break
-                misses += 1
-            slot += 1 + misses**2 // 16
-    _require_deadlines(mender, due)
-    return draft
+def _plan_tentative_slots(incumbent: RepairIncumbent, baselines: Baselines, seconds: float) -> None:
+    """Those after the last firm unit that has kept its order."""
+    sequence = incumbent.valid_sequence
+    pairs = common_order(baselines.order.tolist(), sequence.tolist())
+    first = max((slot + 1 for rank, slot in pairs if rank < len(baselines.firm_order)), default=0)
+    incumbent.order, incumbent.allowed = baselines.firm_order, len(sequence)
+    incumbent.budget = incumbent.budget.portion(
+        min(seconds, parameters.SECONDS_PER_TENTATIVE_SLOT * (len(sequence) - first))
+    )
+    if not incumbent.budget.exhausted:
+        Improver(incumbent, range(first, len(sequence))).run()

@@ -5,8 +5,6 @@ import pytest
 from solver.budget import Budget
 from solver.explain.idle import idle_causes
 from solver.explain.load import rule_loads
-from solver.general.first import first_sequence
-from solver.general.search import search
 from solver.problem import Problem
 from solver.rules.changeover import Changeover
 from solver.rules.count import Count
@@ -14,6 +12,8 @@ from solver.rules.lateness import Lateness
 from solver.rules.ratio import Ratio
 from solver.rules.run import Run
 from solver.rules.succession import Succession
+from solver.search.first import first_sequence
+from solver.search.solving import search
 from solver.solution import BlockedError
 from solver.unit import Demand
 from tests.support.rule_samples import RED, A, B, car, cars

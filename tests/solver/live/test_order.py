@@ -3,7 +3,8 @@ from collections import Counter
 from hypothesis import given
 from hypothesis import strategies as st
 
-from solver.live.order import LONGEST_COMPARED, common_order, longest_rising, moved_places
+from solver.live.order import LONGEST_COMPARED, longest_rising, moved_places
+from solver.subsequence import common_order
 from tests.solver.live.small_lines import examples, longest_common
 
 slots = st.lists(st.none() | st.integers(0, 4), max_size=12)

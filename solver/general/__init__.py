@@ -1,1 +1,0 @@
-"""The search for any mix of rules."""

@@ -1,0 +1,62 @@
+"""The neighbourhoods of a phase, drawn the more often the more their moves change."""
+
+from itertools import product
+
+import numpy as np
+
+from solver import parameters
+from solver.arrays import Integers
+from solver.local_search import proposals
+from solver.local_search.annealing import CHANGING, TAKEN, WORK
+from solver.local_search.moves.blocks import BATCH_END
+from solver.local_search.moves.exchange import EXCHANGE_SHAPES
+from solver.local_search.moves.reverse import JOINS_BATCHES, REVERSE_SHAPES
+from solver.local_search.moves.shift import SHIFT_SHAPES
+from solver.local_search.moves.swap import SWAP_SHAPES
+
+_SHAPES = {
+    proposals.SWAP: SWAP_SHAPES,
+    proposals.REVERSE: REVERSE_SHAPES,
+    proposals.SHIFT: SHIFT_SHAPES,
+    proposals.EXCHANGE: EXCHANGE_SHAPES,
+}
+_DRAWS = 2048
+
+
+class Neighbourhoods:
+    def __init__(self, groupings: int, slots: int, reach: int, at_violation: float) -> None:
+        """Only swaps span more than `reach` slots."""
+        rows, shares = [], []
+        distances = [own for own in parameters.DISTANCES if own < slots] + [slots]
+        for (kind, shapes), kind_share in zip(_SHAPES.items(), parameters.MOVE_SHARES, strict=True):
+            own = [d for d in distances if d <= max(reach, distances[0]) or kind == proposals.SWAP]
+            choices = [
+                (kind, shape, distance, grouping, alike)
+                for shape, distance, grouping, alike in product(
+                    shapes, own, range(groupings), (0, 1)
+                )
+                if alike or not grouping or _reads_batches(kind, shape)
+            ]
+            for aimed, share in enumerate((1 - at_violation, at_violation)):
+                rows += [(*choice, aimed) for choice in choices]
+                shares += [kind_share * share / len(choices)] * len(choices)
+        used = np.array(shares) > 0
+        self.table = np.array(rows, np.int64)[used]
+        self._shares = np.array(shares)[used]
+        self._tallies = np.zeros((len(self.table), 4))
+
+    def learn(self, tallies: Integers) -> None:
+        self._tallies = parameters.TALLY_MEMORY * self._tallies + tallies
+
+    def draws(self, rng: np.random.Generator) -> Integers:
+        tallies = self._tallies
+        merits = tallies[:, CHANGING] + parameters.PLATEAU_MERIT * tallies[:, TAKEN]
+        # One success more, at the mean rate, keeps a neighbourhood that had few tries in play.
+        mean = (merits.sum() + 1) / (tallies[:, WORK].sum() + 1)
+        rates = (merits + 1) / (tallies[:, WORK] * mean + 1)
+        chances = (self._shares * np.minimum(rates, 20) ** parameters.LEARNING).cumsum()
+        return np.searchsorted(chances, (np.arange(_DRAWS) + rng.random()) * chances[-1] / _DRAWS)
+
+
+def _reads_batches(kind: int, shape: int) -> bool:
+    return shape == JOINS_BATCHES if kind == proposals.REVERSE else shape >= BATCH_END
