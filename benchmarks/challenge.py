@@ -15,8 +15,6 @@ from pathlib import Path
 import solver
 from daemon.files import read_workload
 from solver import Problem
-from solver.budget import Budget
-from solver.general.search import search_counting_moves
 from solver.problem import Slots
 from solver.rules.challenge import WEIGHTS, challenge_score
 from solver.rules.changeover import Changeover
@@ -94,13 +92,12 @@ def main() -> None:
         plant_score, plant_counts = described(problem, range(problem.unit_count))
         cells = [name, str(problem.unit_count), plant_counts]
         for limit in limits:
-            solution, moves = search_counting_moves(
-                problem, Budget(limit, False, arguments.threads)
-            )
+            solution = solver.solve(problem, seconds=limit, threads=arguments.threads)
             if faults := solver.verify(problem, solution):
                 raise SystemExit(f"{name}: {faults[0]}")
             score, counts = described(problem, solution.slots)
             cells.append(counts)
+        moves = sum(method.figures.get("moves_tried", 0) for method in solution.search)
         cells.append(f"{moves / solution.seconds / 1e6:.1f} M")
         beats_plant += score < plant_score
         if arguments.ortools:

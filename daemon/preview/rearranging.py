@@ -10,7 +10,7 @@ from daemon.files.plans import PlanRow
 from daemon.planning.units import Units
 from daemon.planning.window import read_window
 from daemon.text import quote
-from solver.live.order import common_order
+from solver.subsequence import common_order
 from storage import lines, queries
 from storage.database import Database
 from storage.records import Line

@@ -44,8 +44,14 @@ def assess(problem: Problem, slots: Slots, seconds: float = 0.0) -> Solution:
         and all(meets(tier.amount, tier.lower_bound) for tier in soft_bounds)
         and not any(instance.score(instance.sequence(slots))[: instance.first_soft_tier])
     )
-    status = "optimal" if proven else "feasible"
     bound = cost if meets(cost, bound) else bound
     return Solution(
-        tuple(slots), status, cost, bound, idle_bound, seconds, soft_bounds, parts_bound
+        tuple(slots),
+        "optimal" if proven else "feasible",
+        cost,
+        bound,
+        idle_bound,
+        seconds,
+        soft_bounds,
+        parts_bound,
     )

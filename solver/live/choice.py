@@ -49,9 +49,8 @@ class Choice:
         turns = (np.arange(len(kept)) + -size % step) // step
         labels = list(zip(turns.tolist(), claimed.tolist(), protected.tolist(), strict=True))
         self._pool = pool = Pool(backlog, backlog.rules, self._units, labels, look_ahead)
-        self._turns, self._claimed, self._protected = map(
-            pool.by_class, (turns, claimed, protected)
-        )
+        self._turns = pool.by_class(turns)
+        self._claimed, self._protected = pool.by_class(claimed), pool.by_class(protected)
         self._annealers: dict[int, Annealer] = {}
         self._score: Score = ()
 
@@ -138,7 +137,8 @@ class Choice:
             tiers[self._pool.last_tier] = Scheduled(*parameters.TURNS_WHILE_MENDING)
         movable = range(seam + self._pool.look_ahead) if barrier else None
         phase = Phase(tiers, dict.fromkeys(range(FIRST_SOFT), 0), {}, movable, barrier, 0.7)
-        effort, before, stalled = parameters.REPAIR_EFFORT * len(sequence) ** 0.5, (), 0
+        effort, stalled = parameters.REPAIR_EFFORT * len(sequence) ** 0.5, 0
+        before: Score = ()
         while True:
             sequence = annealer.run(phase, sequence, min(effort, until - budget.spent))
             self._score = annealer.score

@@ -146,7 +146,7 @@ class RepairSearch:
     def _passes(
         self, phase_of: Callable[[int], Phase], order_tier: int, until: float, patience: int = 0
     ) -> None:
-        """From the incumbent again and again, with more effort after each pass that gains nothing."""
+        """From the incumbent again and again, with more effort after a pass without gain."""
         incumbent, budget = self._incumbent, self._incumbent.budget
         slot_count, stalled, number = len(incumbent.valid_sequence), 0, 0
         annealer = self._annealer(slot_count, order_tier)

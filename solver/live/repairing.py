@@ -98,13 +98,13 @@ def _shorten(incumbent: RepairIncumbent, phases: RepairSearch, before: int, seco
     # Single moves cannot carry slack far, which a short, tight line or a large change calls for.
     length = len(incumbent.valid_sequence)
     is_stuck = length > before + parameters.FEW_IDLE_SLOTS or length <= parameters.SHORT_LINE
-    if is_stuck and not incumbent.is_shortest and instance.first_soft_tier == 1:
-        if column_generation.is_exact(Instance(problem)):
-            own = budget.portion(max(until - budget.spent, 0))
-            fresh = search(
-                problem, own, None, [instance.slots(incumbent.valid_sequence)], shortest_only=True
-            )
-            incumbent.offer(instance.sequence(fresh.slots))
+    is_stuck &= not incumbent.is_shortest and instance.first_soft_tier == 1
+    if is_stuck and column_generation.is_exact(Instance(problem)):
+        own = budget.portion(max(until - budget.spent, 0))
+        fresh = search(
+            problem, own, None, [instance.slots(incumbent.valid_sequence)], shortest_only=True
+        )
+        incumbent.offer(instance.sequence(fresh.slots))
     shorten(incumbent, phases.mend, until)
 
 

@@ -57,7 +57,7 @@ def eased(problem: Problem, slots: Slots, following: Integers, budget: Budget) -
     if after >= [annealer.score[tier] for tier in _AHEAD]:
         return slots
     lots_in_slots = slots_like(pool, sequence, previous)[:seam]
-    result = [None if lot is None else int(pool.backlog_demands[lot]) for lot in lots_in_slots]
+    result = tuple(None if lot is None else int(pool.backlog_demands[lot]) for lot in lots_in_slots)
     instance = Instance(replace(problem, level="variants"), levelled=False)
     new, old = (instance.score(instance.sequence(each)) for each in (result, slots))
     return result if new[: instance.first_soft_tier] <= old[: instance.first_soft_tier] else slots

@@ -41,6 +41,8 @@ class Annealer:
         self._neighbourhoods: dict[object, tuple[Integers, Neighbourhoods]] = {}
         self.best = self.sequence = self._states[0].sequence
         self.score: Score = ()
+        self._turns: list[Turn] = []
+        self._working: list[Turn] = []
         self.weights, self.excess = np.zeros((2, objective.tier_count))
         """By tier: the last weight, and the steps by which `sequence` lies above `best`."""
         budget.charge(5e-4 + (2e-4 + 1e-7 * objective.slot_count) * len(objective.entries))

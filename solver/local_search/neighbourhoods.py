@@ -55,7 +55,8 @@ class Neighbourhoods:
         mean = (merits.sum() + 1) / (tallies[:, WORK].sum() + 1)
         rates = (merits + 1) / (tallies[:, WORK] * mean + 1)
         chances = (self._shares * np.minimum(rates, 20) ** parameters.LEARNING).cumsum()
-        return np.searchsorted(chances, (np.arange(_DRAWS) + rng.random()) * chances[-1] / _DRAWS)
+        marks = (np.arange(_DRAWS) + rng.random()) * chances[-1] / _DRAWS
+        return np.asarray(np.searchsorted(chances, marks), np.int64)
 
 
 def _reads_batches(kind: int, shape: int) -> bool:

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from solver import parameters
 from solver.arrays import Floats, Integers
@@ -120,7 +121,7 @@ class Objective:
         terms, figures, letters = self._term_arrays(entries)
         return state._replace(terms=terms, figures=figures, letters=letters)
 
-    def _term_arrays(self, entries: Sequence[Entry]) -> tuple[Integers, Floats, np.ndarray]:  # type: ignore[type-arg]
+    def _term_arrays(self, entries: Sequence[Entry]) -> tuple[Integers, Floats, NDArray[np.int32]]:
         terms = np.array([entry[:3] for entry in entries], np.int64).reshape(-1, 3)
         figures = np.zeros((len(entries), forms.ATTENTION + 1))
         letters = np.zeros((len(self.instance.classes), len(entries)), np.int32)

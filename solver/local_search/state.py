@@ -41,8 +41,8 @@ from solver.local_search.terms.slot_windows import (
     find_in_slot_windows,
     reset_slot_windows,
 )
+from solver.local_search.terms.window_table import WindowTable
 from solver.local_search.terms.windows import (
-    WindowTable,
     apply_windows,
     evaluate_windows,
     find_in_windows,
@@ -54,7 +54,8 @@ FORM, ROW, TIER = range(3)
 WEIGHT, USUAL_GAIN, COST, DELTA, PRICE, LATER_GAIN, ATTENTION = range(7)
 """Of a term: what 1 of its cost adds to its tier; the most that a move is expected to take off its
 cost; that cost; the last delta; its weight times that of its tier; the most that a move is
-expected to gain in any later term, at that term's price; and how likely its violations are drawn."""
+expected to gain in any later term, at that term's price; and the chance that its violations are
+drawn."""
 
 
 class State(NamedTuple):

@@ -46,9 +46,9 @@ class Reader:
     def __init__(self, primitive: Automaton | Lag, hard: bool) -> None:
         self.primitive, self.hard = primitive, hard
         self.opens, self.closes = primitive.start, primitive.end
-        lags = isinstance(primitive, Lag)
-        self.state = primitive.initial if isinstance(primitive, Lag) else 0
-        self.allowance = 0 if lags else primitive.allowance
+        self.state, self.allowance = (
+            (primitive.initial, 0) if isinstance(primitive, Lag) else (0, primitive.allowance)
+        )
 
     def costs(self, classes: Integers | int | slice = slice(None)) -> Integers:
         return self._read(self.primitive.letters[classes])[1]
@@ -61,7 +61,7 @@ class Reader:
         return np.maximum(done - own.cycle, 0), state + letters - done
 
     def place(self, unit_class: int) -> None:
-        self.state, paid = self._read(self.primitive.letters[unit_class])
+        self.state, paid = map(int, self._read(self.primitive.letters[unit_class]))
         self.allowance = max(self.allowance - paid, 0)
 
 
@@ -76,15 +76,17 @@ class Filling:
         self.weights = np.zeros((0, class_count), np.int64)
         """By station and class."""
         self._earliest = np.zeros(class_count, np.int64)
-        self._opening: dict[int, list[Term]] = {}
+        self._opening: dict[int, list[Station | Reader]] = {}
         for term in (term for term in terms if term.rule):
             if isinstance(primitive := term.primitive, SlotWindows):
                 if term.tier == HARD:
                     self._earliest = np.maximum(self._earliest, primitive.earliest)
-            elif not isinstance(primitive, Windows):
-                self._opening.setdefault(primitive.start, []).append(term)
-            elif term.rule and term.rule.hard:
-                self._opening.setdefault(int(primitive.starts[0]), []).append(term)
+            elif isinstance(primitive, Automaton | Lag):
+                reader = Reader(primitive, term.tier == HARD)
+                self._opening.setdefault(reader.opens, []).append(reader)
+            elif isinstance(primitive, Windows) and term.rule and term.rule.hard:
+                station = Station(primitive)
+                self._opening.setdefault(station.opens, []).append(station)
         self._next_change = 0
         self._update()
 
@@ -92,11 +94,11 @@ class Filling:
         slot = len(self.sequence)
         if slot < self._next_change:
             return
-        for term in self._opening.pop(slot, ()):
-            if isinstance(term.primitive, Windows):
-                self.stations.append(Station(term.primitive))
+        for each in self._opening.pop(slot, ()):
+            if isinstance(each, Station):
+                self.stations.append(each)
             else:
-                self.readers.append(Reader(term.primitive, term.tier == HARD))
+                self.readers.append(each)
         self.stations = [station for station in self.stations if slot < station.closes]
         self.readers = [reader for reader in self.readers if slot < reader.closes]
         weights = [station.windows.weights for station in self.stations]

@@ -100,7 +100,7 @@ class Improver:
 
     def _pass(self, phase: Phase, tier: int, allowance: float) -> None:
         """Anneal from the incumbent, with the bounds' tasks beside it while there are any."""
-        incumbent, budget, annealer = self._incumbent, self._budget, self._annealer
+        incumbent, annealer = self._incumbent, self._annealer
         bounds = [
             *incumbent.tier_bounds(self._slot_count),
             incumbent.evenness_bound(self._slot_count),

@@ -80,7 +80,8 @@ def _follow_ratios(incumbent: Incumbent) -> Integers | None:
             length = incumbent.fewest_slots if problem.allow_idle else problem.unit_count
             found = resized(found, instance.idle, length)
         mended = _offer_mended(incumbent, found)
-        leads = np.array_equal(incumbent.sequence, found) and not any(incumbent.score[:-1])
+        leads = incumbent.sequence is not None and np.array_equal(incumbent.sequence, found)
+        leads &= not any(incumbent.score[:-1])
         if leads and portion.exhausted and share == long:
             # Its own sequence is the best, so more time serves it better than annealing.
             attempts = [(heeds_soft, parameters.COLUMNS_SHARE)]

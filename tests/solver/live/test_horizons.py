@@ -1,6 +1,7 @@
 from collections import Counter
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
@@ -8,6 +9,7 @@ from hypothesis import strategies as st
 from solver import BlockedError, Demand, Problem, Ratio, Run, Selector, verify
 from solver.budget import Budget
 from solver.live import Deferral, plan_horizon
+from solver.live.horizon import cut_to
 from solver.live.seam import eased
 from solver.rules.succession import Succession
 from solver.verifier import level_cost
@@ -143,7 +145,7 @@ def test_a_horizon_is_valid_and_its_bounds_true_under_every_kind_of_rule(backlog
 @examples(60)
 @given(problems(ratio_rules, 5, 7), st.integers(0, 50))
 def test_a_horizon_ends_as_well_for_the_next_as_any_of_its_length(both, pick):
-    own, following = replace(both, demands=both.demands[:4]), both.demands[4:]
+    own, following = cut_to(both, range(4)), both.demands[4:]
     assume((idle_slots := fewest_idle_slots(own)) is not None)
 
     def idle_after(slots):
@@ -156,7 +158,7 @@ def test_a_horizon_ends_as_well_for_the_next_as_any_of_its_length(both, pick):
     sequences = {slots: idle_after(slots) for slots in valid_sequences(own, idle_slots)}
     given_slots = list(sequences)[pick % len(sequences)]
     assume(sequences[given_slots] < 9)
-    slots = eased(own, given_slots, following, Budget(1.0, counts_work=True))
+    slots = eased(own, given_slots, np.arange(4, len(both.demands)), Budget(1.0, counts_work=True))
     assert sequences[slots] == min(sequences.values())
     assert slots == given_slots or sequences[slots] < sequences[given_slots]
 

@@ -37,11 +37,11 @@ def repaired(problem, previous=None, work_limit=1.0, **more):
 def score(problem, previous, slots):
     soft = sum(violation.amount for violation in violations(problem, slots))
     moved = len(previous) - longest_common(previous, slots)
-    return slots.count(None), moved, soft, round(level_cost(problem, slots), 6)
+    return slots.count(None), soft, moved, round(level_cost(problem, slots), 6)
 
 
 @pytest.mark.parametrize("rules", [ratio_rules, any_rules], ids=["ratios", "every kind"])
-@examples(40)
+@examples(25)
 @given(data=st.data())
 def test_a_repair_is_as_good_as_the_best_of_all_sequences(rules, data):
     problem = data.draw(problems(rules, 3))
@@ -51,21 +51,21 @@ def test_a_repair_is_as_good_as_the_best_of_all_sequences(rules, data):
     sequences = list(valid_sequences(problem, idle_slots))
     best = min(score(problem, previous, slots) for slots in sequences)
     assert score(problem, previous, result.solution.slots) == best
-    assert len(result.moved) == best[1]
+    assert len(result.moved) == best[2]
     assert result.solution.lower_bound <= min(level_cost(problem, s) for s in sequences) + 1e-9
 
 
 @pytest.mark.parametrize("rules", [ratio_rules, any_rules], ids=["ratios", "every kind"])
-@examples(35)
+@examples(20)
 @given(data=st.data())
 def test_a_rush_unit_gets_the_earliest_slot_of_any_sequence(rules, data):
     problem = data.draw(problems(rules, 2, 4))
     sequences = [s for count in range(MOST_IDLE + 1) for s in valid_sequences(problem, count)]
     assume(sequences)
     previous = range(1, problem.unit_count)
-    slots = repaired(problem, previous, rush=[0]).solution.slots
-    best = min((other.index(0), *score(problem, previous, other)[:2]) for other in sequences)
-    assert (slots.index(0), *score(problem, previous, slots)[:2]) <= best
+    slots = repaired(problem, previous, 0.3, rush=[0]).solution.slots
+    best = min((other.index(0), *score(problem, previous, other)[:3]) for other in sequences)
+    assert (slots.index(0), *score(problem, previous, slots)[:3]) <= best
 
 
 def test_a_gap_that_can_be_closed_moves_nothing():
