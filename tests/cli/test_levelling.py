@@ -65,3 +65,16 @@ def test_every_result_has_the_parts_figures_but_a_cost_only_if_they_are_levelled
     assert not {"parts_cost", "parts_lower_bound"} & quality.keys()
     quality = taktline(*arguments, "--level", "parts").json["quality"]
     assert (quality["parts_cost"], quality["parts_lower_bound"]) == pytest.approx((0.5, 0.5))
+
+
+def test_solve_spreads_the_sunroofs_of_cars_built_to_order(plant):
+    write_orders(plant, [f"v{number}" for number in range(100)], roofs=20)
+    arguments = ("solve", "orders.csv", "-c", "plant.toml", *QUICK)
+    assert taktline(*arguments).err.count("levelling by variants does nothing") == 1
+    outcome = taktline(*arguments, "--level", "parts", "--json", "--verbose")
+    message = outcome.json
+    assert [slot["slot"] for slot in message["slots"] if slot["options"]] == [*range(3, 100, 5)]
+    assert "by variants" not in outcome.err
+    assert message["search"]
+    assert all(f"{each['method']}: " in outcome.err for each in message["search"])
+    assert "Parts cost 8.0000, proven optimal" in taktline(*arguments, "--level", "parts").out
