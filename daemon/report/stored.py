@@ -117,19 +117,19 @@ def _at_real_pace(shown: Sequence[queries.Slot], units: Units, started: int) -> 
 
 
 def _rules_in_force(runs: Sequence[Revision]) -> list[Rule]:
-    """The last run's rules, with the capacity changes that only earlier runs still knew of."""
+    """The last run's rules, with the capacities and waivers that only earlier runs knew of."""
     recorded = [rules_from_json(run.rules) for run in runs]
-    rules = list(recorded[-1])
-    for index, rule in enumerate(rules):
+    rules: list[Rule] = []
+    for rule in recorded[-1]:
+        versions = [former for each in recorded for former in each if former.name == rule.name]
+        waivers = tuple(sorted({waiver for former in versions for waiver in former.waivers}))
         if isinstance(rule, Ratio):
-            changes = [
-                change
-                for each in recorded
-                for former in each
-                if isinstance(former, Ratio) and former.name == rule.name
-                for change in former.changes
-            ]
-            rules[index] = replace(rule, changes=tuple(dict.fromkeys(changes[::-1]))[::-1])
+            ratios = (former for former in versions if isinstance(former, Ratio))
+            changes = [change for former in ratios for change in former.changes]
+            latest_last = tuple(dict.fromkeys(changes[::-1]))[::-1]
+            rules.append(replace(rule, changes=latest_last, waivers=waivers))
+        else:
+            rules.append(replace(rule, waivers=waivers))
     return rules
 
 

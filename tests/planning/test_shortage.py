@@ -2,6 +2,8 @@
 
 import pytest
 
+from daemon.report.stored import plan_of_revision
+from storage import queries
 from tests.support.shop import plain, sunroofs
 
 TWO = {"name": "two", "kind": "count", "option": "sunroof", "exactly": 2, "to_slot": 6}
@@ -147,6 +149,16 @@ def test_a_waiver_frees_idle_slots_in_its_range_only(small_shop):
     shop.settle()
     assert shop.sequence == list("ABC-D-E")
     assert shop.revisions[-1]["reason"] == "line.waive w"
+
+
+def test_the_report_knows_a_waiver_that_the_latest_revision_has_left_behind(small_shop):
+    shop = small_shop
+    shop.accept("line.waive", rule="sunroof station", from_slot=1, to_slot=2)
+    shop.lay(*sunroofs("A", "B"), *plain(*"CDEF"))
+    latest = queries.revisions(shop.database, "trim")[-1]
+    assert "waivers" not in latest.rules[0]
+    (rule,) = plan_of_revision(shop.database, latest, shop.config, (0, 0)).rules
+    assert rule.is_waived(2)
 
 
 def test_a_released_order_goes_back_to_its_old_place(shop):
