@@ -46,7 +46,7 @@ def first_slot(connection: Connection, line: Line, config: LineConfig) -> int:
     if line.replan:
         margin = 0 if line.horizon_margin == APPEND_ONLY else line.horizon_margin
         kept = fixed_until(line, config, afresh=True) + margin
-        return min(max(kept, line.planned_end - limits.HORIZON) + 1, line.next_slot)
+        return min(max(kept, line.progress, line.planned_end - limits.HORIZON) + 1, line.next_slot)
     end = firm_end(connection, line, config)
     if (
         end is None

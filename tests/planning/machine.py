@@ -88,8 +88,10 @@ class LiveLine(RuleBasedStateMachine):
         allowed &= kind == "release" or self.unstarted(ids)
         if self.send(f"orders.{kind}", allowed, orders=ids).accepted:
             for order_id in ids:
-                state = {"hold": "held", "release": "active", "cancel": "cancelled"}[kind]
-                self.model.orders[order_id].state = state
+                if kind == "release":
+                    self.model.orders[order_id].state = "active"
+                else:
+                    self.model.orders[order_id].withdraw("held" if kind == "hold" else "cancelled")
 
     @has_orders
     @rule(data=st.data())
@@ -98,11 +100,13 @@ class LiveLine(RuleBasedStateMachine):
         frozen_end = self.model.progress + self.shop.config.frozen
         frozen = {slot["order"] for slot in self.shop.held[:frozen_end]}
         expected = "cancelled" not in self.states(new) and self.unstarted(new)
-        may_not_fit = expected and not frozen.isdisjoint(new)
+        may_not_fit = expected and any(
+            name in frozen or self.model.orders[name].pins for name in new
+        )
         orders = [{"id": order_id, **each} for order_id, each in new.items()]
         if self.send("orders.amend", None if may_not_fit else expected, orders=orders).accepted:
             for order_id, each in new.items():
-                self.model.orders[order_id] = Order(**each, state=self.model.orders[order_id].state)
+                self.model.orders[order_id].amend(**each)
 
     @rule(step=st.integers(-1, 4))
     def progress(self, step):
@@ -199,7 +203,7 @@ class LiveLine(RuleBasedStateMachine):
 
     def was_withdrawn(self, job, slot):
         order = job.orders[slot["order"]]
-        return order.state != "active" or slot["unit"] > order.quantity
+        return order.state != "active" or not order.has_unit(slot["unit"])
 
     @rule(flush=st.booleans())
     def settle(self, flush=False):
@@ -217,7 +221,8 @@ class LiveLine(RuleBasedStateMachine):
             and shop.config.plan_ahead is None
             and not line_status(shop.database, shop.line).blocked
         ):
-            assert model.live_units() <= set(map(unit_in, shop.held))
+            unplanned = model.live_units() - set(map(unit_in, shop.held))
+            assert all(model.may_wait(*unit, shop.held) for unit in unplanned)
         broken = {slot for slot in model.overloaded(shop.held) if slot > model.progress}
         assert broken <= {slot for event in shop.told("rule.broken") for slot in event["slots"]}
         assert all(slot <= model.progress + shop.config.frozen for slot in broken)

@@ -1,6 +1,7 @@
 """What a line must look like, worked out from the messages alone and without the product's code."""
 
 from dataclasses import dataclass, field
+from itertools import count, islice
 
 RATIOS = {"sunroof": (1, 2), "towbar": (2, 4)}
 RULES = [
@@ -24,6 +25,20 @@ class Order:
     quantity: int
     options: list
     state: str = "active"
+    placement: dict = field(default_factory=dict)
+    pins: dict = field(default_factory=dict)
+    void: set = field(default_factory=set)
+    """Unit numbers that it skips."""
+
+    def numbers(self):
+        return list(islice((n for n in count(1) if n not in self.void), self.quantity))
+
+    def withdraw(self, state):
+        self.state, self.pins = state, {}
+
+    def amend(self, quantity, options, placement=None):
+        self.quantity, self.options, self.placement = quantity, options, placement or {}
+        self.pins = {unit: slot for unit, slot in self.pins.items() if unit in self.numbers()}
 
 
 @dataclass
@@ -34,6 +49,7 @@ class Model:
     minimums: list = field(default_factory=list)
     earlier: list = field(default_factory=list)
     """The units that were on the line when it was opened."""
+    scrapped: set = field(default_factory=set)
     misled: bool = False
     """Whether the line has built something else than was planned."""
 
@@ -67,20 +83,38 @@ class Model:
         }
 
     def started(self, slots):
-        return {slot["order"] for slot in slots[: self.progress]} - {None}
+        return {order_id for order_id, _ in self.units_in(slots[: self.progress])}
+
+    def units_in(self, slots):
+        """But for those that were scrapped and replaced."""
+        units = {(slot["order"], slot["unit"]) for slot in slots if slot["order"]}
+        return {(name, unit) for name, unit in units if not self.is_replaced(name, unit)}
+
+    def is_replaced(self, order_id, unit):
+        return (order_id, unit) in self.scrapped and unit in self.orders[order_id].void
+
+    def may_wait(self, order_id, unit, slots):
+        order, placed = self.orders[order_id], self.units_in(slots)
+        first = order.pins.get(unit) or order.placement.get("earliest_slot", 0)
+        return first > max(len(slots), self.progress) + 1 or any(
+            (name, number) not in placed
+            for name in order.placement.get("after", ())
+            if self.orders[name].state != "cancelled"
+            for number in self.orders[name].numbers()
+        )
 
     def live_units(self):
         return {
             (order_id, unit)
             for order_id, order in self.orders.items()
             if order.state == "active"
-            for unit in range(1, order.quantity + 1)
+            for unit in order.numbers()
         }
 
     def status(self, order_id, slots):
         order = self.orders[order_id]
-        started = sum(slot["order"] == order_id for slot in slots[: self.progress])
-        placed = sum(slot["order"] == order_id and slot["unit"] <= order.quantity for slot in slots)
+        started = sum(name == order_id for name, _ in self.units_in(slots[: self.progress]))
+        placed = len(self.units_in(slots) & {(order_id, unit) for unit in order.numbers()})
         if order.state != "active" and started < order.quantity:
             return order.state
         if started:

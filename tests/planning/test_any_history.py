@@ -11,10 +11,11 @@ from hypothesis import HealthCheck, settings
 from hypothesis.stateful import run_state_machine_as_test
 
 from tests.planning.clock_steps import ClockSteps
+from tests.planning.order_steps import OrderSteps
 from tests.planning.planning_steps import PlanningSteps
 
 
-class AnyHistory(PlanningSteps, ClockSteps):
+class AnyHistory(OrderSteps, PlanningSteps, ClockSteps):
     """Each further group of steps is a subclass of `LiveLine`, and one of this class's bases."""
 
 
