@@ -11,10 +11,20 @@ def find_sums(numbers: list[int | None], suspects: list[int]) -> dict[int, int]:
     spans |= _spans(
         numbers, [index for index in suspects if index in spans or index == suspects[-1]]
     )
-    order_count = sum(bool(number) for index, number in enumerate(numbers) if index not in spans)
     # To equal a single neighbour proves little, unless the whole table is grouped.
-    grouped = max(spans.values(), default=0) > 1 or sum(spans.values()) >= order_count
+    grouped = max(spans.values(), default=0) > 1 or _cover_all(numbers, spans)
     return spans if grouped else {}
+
+
+def may_be_chance(numbers: list[int | None], suspects: list[int], spans: dict[int, int]) -> bool:
+    """Small quantities often add up. A program that writes sums writes them throughout."""
+    numbered = [index for index in suspects if numbers[index]]
+    return not (_cover_all(numbers, spans) or 1 < len(numbered) <= len(spans))
+
+
+def _cover_all(numbers: list[int | None], spans: dict[int, int]) -> bool:
+    order_count = sum(bool(number) for index, number in enumerate(numbers) if index not in spans)
+    return sum(spans.values()) >= order_count
 
 
 def _spans(numbers: list[int | None], suspects: list[int]) -> dict[int, int]:

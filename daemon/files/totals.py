@@ -12,12 +12,13 @@ from daemon import limits
 from daemon.errors import Fault
 from daemon.files import words
 from daemon.files.cells import NumberColumn, is_nothing
-from daemon.files.sums import find_sums
+from daemon.files.sums import find_sums, may_be_chance
 from daemon.files.table import Row, Table, likewise
 from daemon.text import quote
 
 _NUMBER = re.compile(r"[-+0-9.,' ]+")
 _ROW_COUNT = re.compile(r"\(([0-9]{1,6})\)$")
+_ADVICE = "delete it if it is no order"
 
 
 def drop_totals(table: Table, fields: dict[str, int], decimal: str | None) -> None:
@@ -34,19 +35,34 @@ def drop_totals(table: Table, fields: dict[str, int], decimal: str | None) -> No
         suspects = [index for index in suspects if table.rows[index].place in unnumbered]
     likely = _unlike_orders(table, fields, described, suspects)
     totals: set[int] = set()
+    spared: set[int] = set()
     for numbers in _summable(table, fields, likely, decimal) if likely else ():
         spans = find_sums(numbers, likely)
         # A row that equals just one neighbour must hold nothing else.
         several = max(spans.values(), default=0) > 1
-        totals |= {index for index in spans if several or _is_bare(table.rows[index], fields["id"])}
+        found = {index for index in spans if several or _is_bare(table.rows[index], fields["id"])}
+        # A table of demand often starts with a model that sells as much as all the others.
+        if may_be_chance(numbers, likely, spans) or (described is None and found == {0}):
+            own = {index for index in found if _may_be_order(ids, described, index)}
+            spared, found = spared | own, found - own
+        totals |= found
     if "quantity" in fields and "slot" not in fields:
         totals |= _labelled_sums(table, fields, likely, totals, decimal)
     unsummed = set(likely) - totals if "variant" in fields else set()
     headings = _headings(table, fields["id"], described, unsummed)
+    # Where orders stand under headings, the first one does too.
+    if 0 not in headings | totals:
+        headings = set()
     table.leave_out([table.rows[index] for index in sorted(totals)], "a total")
     table.leave_out([table.rows[index] for index in sorted(headings)], "a heading")
     gone = totals | headings
-    odd = [table.rows[index] for index in suspects if index not in gone and described is not None]
+    doubted = [index for index in sorted(spared - gone) if ids[index] is not None]
+    if doubted:
+        first, *others = (table.rows[index] for index in doubted)
+        cause = f"{quote(ids[doubted[0]])} may be the sum of the rows next to it{likewise(others)}"
+        table.warnings.append(Fault(first.place, f"{cause}; {_ADVICE}"))
+    told = gone | spared
+    odd = [table.rows[index] for index in suspects if index not in told and described is not None]
     table.rows = [row for index, row in enumerate(table.rows) if index not in gone]
     _doubt(table, fields, [row for row in odd if row.cells[fields["id"]] is not None], decimal)
 
@@ -59,6 +75,12 @@ def _by_their_words(table: Table, fields: dict[str, int]) -> dict[str, int]:
         if len(named) == 1 and named[0] not in fields.values():
             found[name] = named[0]
     return found | fields
+
+
+def _may_be_order(ids: Sequence[Any], described: list[bool] | None, index: int) -> bool:
+    if ids[index] is None:
+        return described is not None and described[index]
+    return not (_ROW_COUNT.search(str(ids[index])) or words.TOTAL.is_mentioned(str(ids[index])))
 
 
 def _is_bare(row: Row, id_column: int) -> bool:
@@ -94,11 +116,10 @@ def _described(table: Table, fields: dict[str, int]) -> list[bool] | None:
     """Whether each row says what to build. None if the table has no columns for that."""
     if "variant" in fields and fields["variant"] != fields["id"]:
         cells = table.column(fields["variant"])
-        # A number among names counts them.
+        # A number among names counts them, unless there are not so many: then it is a model.
         mostly_names = 2 * sum(str(cell).isdecimal() for cell in cells) < len(cells)
-        named = [
-            not (is_nothing(cell) or (mostly_names and str(cell).isdecimal())) for cell in cells
-        ]
+        tallies = set(map(str, range(len(cells)))) if mostly_names else set()
+        named = [not (is_nothing(cell) or str(cell) in tallies) for cell in cells]
         if any(named):
             return named
     worded = [
@@ -230,14 +251,15 @@ def _cell_count(row: Row) -> int:
 
 def _doubt(table: Table, fields: dict[str, int], odd: list[Row], decimal: str | None) -> None:
     """Rows that stay, though part of the evidence is against them."""
-    advice = "delete it if it is no order"
     counts = list(map(_cell_count, table.rows))
     if len(counts) > 2 and counts[-1] == 1 and min(counts[:-1]) > 2:
         if table.rows[-1].cells[fields["id"]] is not None:
-            table.warnings.append(Fault(table.rows[-1].place, f"has only one cell; {advice}"))
+            table.warnings.append(Fault(table.rows[-1].place, f"has only one cell; {_ADVICE}"))
     elif odd and ("variant" in fields or "quantity" in fields):
         label = quote(odd[0].cells[fields["id"]])
-        cause = f"{label} is unlike the other ids and names no product{likewise(odd[1:])}; {advice}"
+        cause = (
+            f"{label} is unlike the other ids and names no product{likewise(odd[1:])}; {_ADVICE}"
+        )
         table.warnings.append(Fault(odd[0].place, cause))
     elif "quantity" in fields and len(counts) > 2:
         cells = table.column(fields["quantity"])
@@ -248,5 +270,5 @@ def _doubt(table: Table, fields: dict[str, int], odd: list[Row], decimal: str | 
             or _shape(label) not in map(_shape, ids)
             or ("9" not in _shape(label) and (len(ids) > 2 or len(label) not in map(len, ids)))
         ):
-            cause = f"the quantity of {quote(label)} is the sum of all the others; {advice}"
+            cause = f"the quantity of {quote(label)} is the sum of all the others; {_ADVICE}"
             table.warnings.append(Fault(table.rows[-1].place, cause))

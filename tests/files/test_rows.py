@@ -66,6 +66,37 @@ def test_sparse_orders_with_odd_ids_are_no_totals(text):
     assert len(export(text).orders) == text.count(" / ")
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Model,Demand / X1,2 / X3,2 / Mini,4 / X5,3",
+        "Model,Demand / Mini,4 / X1,2 / X3,2",
+        "id,variant,qty / 1001,van,2 / 1002,bus,3 / SPARE,,5 / 1003,bus,1",
+        "id,qty,color / 101,1,red / 102,1,blue / 103-R,2, / 104,1,red",
+        "id,variant / A1,van / A2,bus / A3,bus / B-7,3 / A4,van",
+    ],
+)
+def test_one_sum_by_chance_costs_no_order(text):
+    workload = export(text)
+    assert len(workload.orders) == text.count(" / ")
+    assert "delete it if it is no order" in warnings_of(workload)
+
+
+def test_a_model_may_be_called_by_a_number():
+    assert len(export("id,variant,qty / A1,van,1 / A2,bus,1 / B-7,911,2").orders) == 3
+
+
+def test_an_order_that_lost_its_id_is_refused_even_if_it_equals_a_sum():
+    with pytest.raises(InputError, match="row 4, column 'id': is missing"):
+        export("id,variant,qty / A1,van,2 / A2,bus,3 / ,van,5 / A3,bus,1")
+
+
+def test_headings_start_above_the_first_order():
+    orders = "M1;van;4 / M2;van;7 / PROTO;; / M3;bus;2"
+    assert quantities(export(HEAD + orders)) == THREE | {"PROTO": 1}
+    assert quantities(export(f"{HEAD}SERIES;; / {orders}")) == THREE
+
+
 def test_a_last_model_that_may_be_the_total_is_pointed_out():
     workload = export("Model,Demand / Van,3 / Coupe,2 / Sedan,1 / Kokku,6")
     assert "'Kokku' is the sum of all the others" in warnings_of(workload)
