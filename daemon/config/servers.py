@@ -89,7 +89,7 @@ class BrokerConfig(Server):
     prefix: str = Field(default="taktline", pattern=r"^[A-Za-z0-9_.-]{1,100}$")
     """Starts the name of every exchange and queue."""
     tls: TlsConfig = Field(default_factory=TlsConfig)
-    expect_consumers: bool = True
+    expect_consumers: bool = False
     """`status` fails if revisions wait in a queue that nobody reads. If false, it only warns."""
 
     @field_validator("url")

@@ -22,6 +22,7 @@ _SERVERS = """\
 [broker]
 url = "amqp://guest:guest@localhost:5672/%2F"
 prefix = "taktline"  # keeps this installation's exchanges and queues apart from others
+expect_consumers = true  # `status` fails if nobody takes a line's sequences from its queue
 #password_file = "broker-password"
 
 [database]

@@ -124,11 +124,11 @@ def test_status_and_metrics_tell_of_no_consumer_and_of_several(plant, daemon, mo
     assert figures(port)["taktline_sequences_consumers", "cab"] == 0
     assert f"nobody reads {queue}" in str(status(plant)[1]["cab"])
     monkeypatch.setattr(checkup, "LONGEST_UNREAD", timedelta(0))
-    assert problems(plant, "cab") == f"nobody reads {queue}, which holds 1 revision"
+    code, lines = status(plant)
+    assert (code, lines["cab"]["warnings"]) == (0, [f"nobody reads {queue}"])
     with monkeypatch.context() as patch:
-        patch.setenv("TAKTLINE_BROKER__EXPECT_CONSUMERS", "false")
-        code, lines = status(plant)
-        assert (code, lines["cab"]["warnings"]) == (0, [f"nobody reads {queue}"])
+        patch.setenv("TAKTLINE_BROKER__EXPECT_CONSUMERS", "true")
+        assert problems(plant, "cab") == f"nobody reads {queue}, which holds 1 revision"
 
     plant.check("cab")
     second = plant.wire.channel()
