@@ -9,9 +9,9 @@ from solver.column_generation.chains import Chains, chains_of
 from solver.column_generation.context import METHOD, Context
 from solver.column_generation.greedy import complete
 from solver.column_generation.nearest_ratios import NearestRatios
-from solver.column_generation.parameters import SHARE_FOR_WHOLE_VARIANTS
 from solver.incumbent import Incumbent
 from solver.instance import Instance
+from solver.parameters import SHARE_FOR_WHOLE_VARIANTS
 from solver.problem import Problem
 from solver.rules.ratio import Ratio
 from solver.statistics import Statistics

@@ -10,10 +10,10 @@ import numpy as np
 
 from solver.arrays import Floats, Integers
 from solver.budget import Budget
-from solver.column_generation.parameters import ASCENT_MEMORY, LONGEST_ASCENT_STEP
 from solver.column_generation.preconditioner import Preconditioner
 from solver.column_generation.relaxation import Relaxation
 from solver.compiled import kernel, vectorised
+from solver.parameters import ASCENT_MEMORY, LONGEST_ASCENT_STEP
 
 
 class Ascent:

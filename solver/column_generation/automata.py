@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from solver import parameters
 from solver.arrays import Flags, Integers
-from solver.column_generation import parameters
 from solver.column_generation.chains import Chains
 
 

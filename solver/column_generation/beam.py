@@ -9,9 +9,9 @@ from solver.budget import Budget
 from solver.column_generation import beam_step
 from solver.column_generation.context import METHOD
 from solver.column_generation.coupling import Coupling
-from solver.column_generation.parameters import BEAM_BYTES
 from solver.column_generation.relaxation import CostToGo
 from solver.column_generation.segment import Segment
+from solver.parameters import BEAM_BYTES
 
 
 class Outcome(NamedTuple):

@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver import parameters
 from solver.arrays import Floats, Integers
 from solver.budget import Budget
-from solver.column_generation import beam, greedy, parameters
+from solver.column_generation import beam, greedy
 from solver.column_generation.ascent import Ascent
 from solver.column_generation.assignment_bound import assignment_cost, work_of_assignment
 from solver.column_generation.context import Context

@@ -3,8 +3,8 @@
 import numpy as np
 
 from solver.arrays import Floats, Integers
-from solver.column_generation.parameters import CROSSOVER_SPAN
 from solver.column_generation.segment import Segment
+from solver.parameters import CROSSOVER_SPAN
 
 
 def crossover(segment: Segment, first: Integers, second: Integers) -> Integers:

@@ -7,7 +7,7 @@ import numpy as np
 
 from solver.arrays import Integers
 from solver.column_generation.chains import Chains
-from solver.column_generation.parameters import GREEDY_PULL, GREEDY_URGENT_SLOTS
+from solver.parameters import GREEDY_PULL, GREEDY_URGENT_SLOTS
 
 
 def complete(chains: Chains, begun: Integers | None = None) -> Integers:

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from solver import parameters
 from solver.budget import Budget
-from solver.column_generation import parameters
 from solver.column_generation.automata import Automaton, fullest_first, grow
 from solver.column_generation.chains import Chains
 from solver.column_generation.context import Context

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from solver.column_generation import beam, parameters
+from solver import parameters
+from solver.column_generation import beam
 from solver.column_generation.cooling import Cooling
 from solver.column_generation.linear_bound import raise_linear_bound
 from solver.column_generation.resequencing import dive, resequence

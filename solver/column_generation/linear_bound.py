@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from solver import parameters
 from solver.arrays import Integers
 from solver.budget import Budget
-from solver.column_generation import parameters
 from solver.column_generation.chain_pricing import cheapest_paths
 from solver.column_generation.master import Limit, Master, work_of_a_run
 from solver.incumbent import Incumbent

@@ -10,9 +10,9 @@ to get there.
 import numpy as np
 
 from solver.arrays import Floats
-from solver.column_generation.parameters import MOST_MODES, MOST_PRECONDITIONED_LETTERS
 from solver.column_generation.relaxation import Relaxation
 from solver.compiled import vectorised
+from solver.parameters import MOST_MODES, MOST_PRECONDITIONED_LETTERS
 
 
 class Preconditioner:

@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver import parameters
 from solver.arrays import Flags, Floats, Integers
 from solver.budget import Budget
-from solver.column_generation import chain_pricing, parameters, string_pricing
+from solver.column_generation import chain_pricing, string_pricing
 from solver.column_generation.chain_pricing import Bands
 from solver.column_generation.context import METHOD
 from solver.column_generation.coupling import Coupling

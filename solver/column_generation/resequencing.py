@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from solver import parameters
 from solver.arrays import Integers
-from solver.column_generation import beam, parameters
+from solver.column_generation import beam
 from solver.column_generation.ascent import Ascent
 from solver.column_generation.cooling import Cooling, Stage
 from solver.column_generation.relaxation import Relaxation

@@ -2,9 +2,9 @@
 
 import itertools
 
-from solver import workers
+from solver import parameters, workers
 from solver.budget import Budget
-from solver.column_generation import levelling, linear_bound, parameters
+from solver.column_generation import levelling, linear_bound
 from solver.column_generation.automata import group_stations
 from solver.column_generation.context import METHOD, Context
 from solver.column_generation.cooling import Cooling

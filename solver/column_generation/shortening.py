@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from solver import parameters
 from solver.budget import Budget
-from solver.column_generation import beam, greedy, parameters
+from solver.column_generation import beam, greedy
 from solver.column_generation.context import Context
 from solver.column_generation.cooling import Cooling, Stage
 from solver.column_generation.coupling import Coupling

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from solver import parameters
 from solver.arrays import Floats, Integers
-from solver.column_generation import parameters
 from solver.column_generation.automata import Automaton
 from solver.column_generation.chains import Chains
 from solver.column_generation.highs import check, new_highs, solves

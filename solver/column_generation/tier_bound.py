@@ -9,10 +9,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from solver import parameters
 from solver.arrays import Floats
 from solver.bounds.tiers import tier_bounds
 from solver.budget import Budget
-from solver.column_generation import parameters
 from solver.column_generation.automata import Automaton, fullest_first, grow
 from solver.column_generation.chains import Chains
 from solver.column_generation.stations import station_of
