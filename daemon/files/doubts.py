@@ -26,6 +26,7 @@ def doubts(
         if not (known.is_spoken_for(table.headers[column]) or column in layout.parts)
     ]
     causes = list(_outranked(table, known, layout, spare))
+    causes += _options_elsewhere(table, known, layout, spare, orders)
     if "slot" not in layout.fields and not _is_given("quantity", table, layout):
         causes += _possible_quantities(table, known, spare)
     if not any(order.variant for order in orders):
@@ -60,6 +61,28 @@ def _outranked(table: Table, known: Headers, layout: Layout, spare: list[int]) -
 def _tells_more(table: Table, column: int, other: int) -> bool:
     pairs = {(str(row.cells[other]), str(row.cells[column])) for row in table.rows}
     return len(pairs) > len({first for first, _ in pairs})
+
+
+def _options_elsewhere(
+    table: Table, known: Headers, layout: Layout, spare: list[int], orders: Sequence[Order]
+) -> Iterator[str]:
+    """A rule that finds its option in some orders looks well, though it misses it in others."""
+    found = known.line.options_read & {fold(name) for order in orders for name in order.options}
+    lists = [table.headers[column] for column in layout.option_lists]
+    for name, column in layout.attributes.items():
+        if not found or column not in spare:
+            continue
+        values = {order.attributes.get(name, "") for order in orders}
+        named = {value for value in values if fold(value) in found}
+        for order in orders if named else ():
+            value = order.attributes.get(name, "")
+            if value in named and fold(value) not in map(fold, order.options):
+                header = table.headers[column]
+                yield (
+                    f"{quote(order.id)} has {quote(value)} under {quote(header)}, which was read "
+                    f"as an attribute; to count it, give {column_flag('options', *lists, header)}"
+                )
+                break
 
 
 def _possible_quantities(table: Table, known: Headers, spare: list[int]) -> Iterator[str]:

@@ -65,7 +65,7 @@ QUANTITY = Meaning(
     "gepland planowana plánované planlanan плановое "
     "计划 订单 生产 需求 計画 生産 予定 계획 주문 생산",
 )
-AMOUNT = Meaning("amount count volume lot batch losgröße volumen")
+AMOUNT = Meaning("amount count volume lot batch losgröße volumen", beside="size")
 """Such a header may count units, but also money or litres."""
 OPTIONS = Meaning(
     "option options optionen opciones opzioni opções opties opcje features feature equipment "

@@ -229,3 +229,8 @@ def test_a_bad_column_is_one_error_with_the_flag_that_settles_it():
 def test_a_format_that_is_not_read_is_called_that(text):
     with pytest.raises(InputError, match="a format that is not read"):
         export(text)
+
+
+def test_a_lot_size_may_be_the_quantity_however_large():
+    workload = export("id,variant,Lot size,Plant / A,van,1200,1000 / B,bus,1500,1000")
+    assert advised(warnings_of(workload)) == "--column 'quantity=Lot size'"

@@ -26,6 +26,18 @@ def test_the_flag_in_the_warning_makes_the_rule_match(text):
     assert [label for label, names in found.items() if {"sunroof", "Sunroof"} & names] == ["A"]
 
 
+def test_an_option_in_a_second_column_is_not_lost_because_the_first_has_it_too():
+    text = "id,variant,options,Opt2 / A,van,sunroof,hitch / B,van,hitch,Sunroof"
+    flag = advised(warnings_of(export(text, ROOF)))
+    assert flag == "--column 'options=options+Opt2'"
+    assert all("sunroof" in names for names in options(export(text, ROOF, flag)).values())
+
+
+def test_a_column_that_repeats_an_orders_option_is_no_loss():
+    text = "id,variant,options,Roof / A,van,sunroof,sunroof / B,van,,steel"
+    assert not export(text, ROOF).warnings
+
+
 @pytest.mark.parametrize(
     "text",
     [
