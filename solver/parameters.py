@@ -78,11 +78,12 @@ REACH, NEAR = 500, 16
 """The most slots that any move but a swap spans: as a rule, and while evenness counts."""
 AT_VIOLATION, AT_VIOLATION_WHILE_MENDING, AT_VIOLATION_WHILE_EVENING = 0.25, 0.7, 0.05
 """The share of moves that start at a slot which some term pays for."""
-LEARNING = 0.7
-"""A neighbourhood's share grows with this power of its success for each unit of work."""
+LEARNING, EXPLORATION = 1.0, 0.1
+"""A neighbourhood's share grows with this power of its success for each unit of work, but
+never falls below this part of what it was at first."""
 PLATEAU_MERIT = 1e-3
 """What a move that changes no cost counts towards that success, beside one that does."""
-TALLY_MEMORY = 0.97
+TALLY_MEMORY = 0.99
 """How much of a neighbourhood's record is left after each turn."""
 MOVES_IN_A_ROW = 24
 """So many moves are drawn from one neighbourhood before the next is chosen."""

@@ -13,6 +13,7 @@ from solver.local_search.moves.exchange import EXCHANGE_SHAPES
 from solver.local_search.moves.reverse import JOINS_BATCHES, REVERSE_SHAPES
 from solver.local_search.moves.shift import SHIFT_SHAPES
 from solver.local_search.moves.swap import SWAP_SHAPES
+from solver.local_search.proposals import ALIKE, AT_VIOLATION, DISTANCE, GROUPING, KIND, SHAPE
 
 _SHAPES = {
     proposals.SWAP: SWAP_SHAPES,
@@ -20,6 +21,15 @@ _SHAPES = {
     proposals.SHIFT: SHIFT_SHAPES,
     proposals.EXCHANGE: EXCHANGE_SHAPES,
 }
+_FEATURES = (
+    [KIND, SHAPE],
+    [KIND, GROUPING, ALIKE],
+    [KIND, DISTANCE],
+    [KIND, AT_VIOLATION],
+    [KIND, SHAPE, GROUPING, ALIKE],
+)
+_BENEFIT_OF_THE_DOUBT = 3
+"""Successes that each feature is granted, so that one with few tries stays in play."""
 _DRAWS = 2048
 
 
@@ -43,18 +53,28 @@ class Neighbourhoods:
         used = np.array(shares) > 0
         self.table = np.array(rows, np.int64)[used]
         self._shares = np.array(shares)[used]
-        self._tallies = np.zeros((len(self.table), 4))
+        self._features = [
+            np.unique(self.table[:, columns] @ 10_000 ** np.arange(len(columns)), return_inverse=True)[1]
+            for columns in _FEATURES
+        ]
+        self._merits, self._work = np.zeros((2, len(self.table)))
+        self._chances = self._shares
 
     def learn(self, tallies: Integers) -> None:
-        self._tallies = parameters.TALLY_MEMORY * self._tallies + tallies
+        """Successes are rare, so a neighbourhood is rated by those that share a feature with it."""
+        merits = tallies[:, CHANGING] + parameters.PLATEAU_MERIT * tallies[:, TAKEN]
+        self._merits = parameters.TALLY_MEMORY * self._merits + merits
+        self._work = parameters.TALLY_MEMORY * self._work + tallies[:, WORK]
+        rates = np.full(len(self.table), (self._merits.sum() + 1) / (self._work.sum() + 1))
+        for feature in self._features:
+            found = np.bincount(feature, self._merits) + _BENEFIT_OF_THE_DOUBT
+            expected = np.bincount(feature, self._work * rates) + _BENEFIT_OF_THE_DOUBT
+            rates *= (found / expected)[feature]
+        rated = self._shares * rates**parameters.LEARNING
+        self._chances = rated / rated.sum() + parameters.EXPLORATION * self._shares
 
     def draws(self, rng: np.random.Generator) -> Integers:
-        tallies = self._tallies
-        merits = tallies[:, CHANGING] + parameters.PLATEAU_MERIT * tallies[:, TAKEN]
-        # One success more, at the mean rate, keeps a neighbourhood that had few tries in play.
-        mean = (merits.sum() + 1) / (tallies[:, WORK].sum() + 1)
-        rates = (merits + 1) / (tallies[:, WORK] * mean + 1)
-        chances = (self._shares * np.minimum(rates, 20) ** parameters.LEARNING).cumsum()
+        chances = self._chances.cumsum()
         marks = (np.arange(_DRAWS) + rng.random()) * chances[-1] / _DRAWS
         return np.asarray(np.searchsorted(chances, marks), np.int64)
 
