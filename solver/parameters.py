@@ -34,8 +34,8 @@ MOST_RULES_BLAMED = 6
 """A longer list explains less than the rules that were seen to break."""
 TIER_SHARE, LAST_TIER_SHARE = 0.85, 0.9
 """The most that a soft tier gets."""
-SHARE_KEPT_FOR_PARTS = 0.3
-"""Levelling parts starts from afar, so the soft tiers leave it this much more."""
+SHARE_KEPT_FOR_PARTS = 0.5
+"""Levelling parts starts from afar, so every phase before leaves it this much more."""
 GENTLE_PASS, LONGEST_GENTLE_PASS = 0.01, 0.1
 """The share, and the most seconds, of a tier's first pass, which tries to stay even."""
 TIER_PASSES = (0.03, 0.1, 1.0)
@@ -53,13 +53,13 @@ MENDING_WEIGHTS = (4.5, 10.0)
 EVENNESS_WHILE_MENDING = (0.3, 1e-3)
 GENTLE_SHARE = 0.4
 """The weights of evenness in the first part of such a pass, and the share of that part."""
-TIER_RISES = (1e-3, 2e-6)
+TIER_RISES = (3e-4, 3e-6)
 EVENNESS_RISES = (2e-2, 2e-4)
 """The share of moves that raise a soft tier, or evenness, at the start and the end of a pass."""
-FIRST_WEIGHT, LEAST_WEIGHT = 4.5, 2.0
-"""A soft tier's weight before there is anything to go by, and the least one."""
+LEAST_TIER_WEIGHTS = (5.0, 10.0)
+"""A soft tier's weight is never less, from the start to the end of a pass."""
 LOCKED_WEIGHT = 1e4
-EXCESS_PER_SLOT = 0.002
+EXCESS_PER_SLOT = 0.001
 """By how many steps a higher tier may rise at the start of a pass."""
 RELAXED_SHARE = 0.6
 """After this share of a pass it may not rise at all."""
@@ -85,6 +85,8 @@ PLATEAU_MERIT = 1e-3
 """What a move that changes no cost counts towards that success, beside one that does."""
 TALLY_MEMORY = 0.99
 """How much of a neighbourhood's record is left after each turn."""
+TERMS_SWAPPED_ALONE = 8
+"""For so many of the costliest terms, there are swaps that change that term alone."""
 MOVES_IN_A_ROW = 24
 """So many moves are drawn from one neighbourhood before the next is chosen."""
 

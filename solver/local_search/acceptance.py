@@ -59,8 +59,8 @@ class Cooled:
 
     hot: float
     cold: float
-    first_weight: float = parameters.FIRST_WEIGHT
-    least_weight: float = 0.0
+    first_weight: float
+    least: Scheduled | None = None
 
     def weight(self, progress: float, last: Observation | None) -> float:
         if last is None:
@@ -69,7 +69,14 @@ class Cooled:
         # The share falls by a factor of e when the weight grows by 1 over the mean rise.
         steepness = max(last.weight * last.risen / last.rises, 1) if last.rises else 3
         change = math.log((last.rises + 2) / (wanted + 2)) / steepness
-        return max(last.weight * math.exp(min(max(0.7 * change, -1), 1)), self.least_weight)
+        weight = last.weight * math.exp(min(max(0.7 * change, -1), 1))
+        return max(weight, self.least.weight(progress, last)) if self.least else weight
+
+
+def cooled_tier() -> Cooled:
+    """For a soft tier."""
+    least = Scheduled(*parameters.LEAST_TIER_WEIGHTS)
+    return Cooled(*parameters.TIER_RISES, least.start, least)
 
 
 @dataclass(frozen=True)

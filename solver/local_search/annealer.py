@@ -38,7 +38,7 @@ class Annealer:
         self._rng = budget.new_rng()
         self._states = [objective.new_state()]
         self._steps = np.array([objective.step(tier) for tier in range(objective.tier_count)])
-        self._neighbourhoods: dict[object, tuple[Integers, Neighbourhoods]] = {}
+        self._neighbourhoods: dict[object, Neighbourhoods] = {}
         self.best = self.sequence = self._states[0].sequence
         self.score: Score = ()
         self._turns: list[Turn] = []
@@ -77,7 +77,15 @@ class Annealer:
             for tier, acceptance in phase.tiers.items():
                 self.weights[tier] = acceptance.weight(spent / allowance, observations.get(tier))
             draws = neighbourhoods.draws(self._rng)
-            self._turns = [turn._replace(draws=draws) for turn in self._turns]
+            self._turns = [
+                turn._replace(
+                    neighbourhoods=neighbourhoods.table,
+                    draws=draws,
+                    groupings=neighbourhoods.groupings,
+                    tallies=np.zeros((len(neighbourhoods.table), 4), np.int64),
+                )
+                for turn in self._turns
+            ]
             costs = self._take_turn(phase, movable, work, beside or [])
             tallies = np.sum([turn.tallies for turn in self._working], axis=0)
             neighbourhoods.learn(tallies)
@@ -102,32 +110,9 @@ class Annealer:
 
     def _begin(self, phase: Phase, start: Integers, worker_count: int) -> Neighbourhoods:
         objective = self.objective
-        slots = len(start if phase.movable is None else phase.movable)
-        key = frozenset(phase.tiers), slots, phase.reach, phase.at_violation
-        if key not in self._neighbourhoods:
-            groupings = objective.groupings(phase.tiers)
-            self._neighbourhoods[key] = groupings, Neighbourhoods(len(groupings), *key[1:])
-            self._budget.charge(2e-3)
-        groupings, neighbourhoods = self._neighbourhoods[key]
         while len(self._states) < worker_count:
             self._states.append(deepcopy(self._states[0]))
-        tiers = np.zeros((objective.tier_count, annealing.TIER_DELTA + 1))
-        for tier, own in enumerate(tiers):
-            own[annealing.CEILING] = phase.ceilings.get(tier, math.inf)
-            own[annealing.AIM] = phase.aims.get(tier, math.inf) + 1e-6 if phase.aims else -1
-        self._turns = [
-            Turn(
-                tiers.copy(),
-                neighbourhoods.table,
-                np.zeros(1, np.int64),
-                groupings,
-                np.zeros((len(neighbourhoods.table), 4), np.int64),
-                start.astype(np.int64),
-                np.zeros((MOST_PIECES, 4), np.int64),
-                self._rng.integers(2**63, size=16, dtype=np.uint64),
-            )
-            for _ in range(worker_count)
-        ]
+        self._turns = [self._new_turn(phase, start) for _ in range(worker_count)]
         entries = [entry for entry in objective.entries if entry.tier in phase.tiers]
         self._states[0] = objective.heeding(self._states[0], entries)
         self._match(start, phase)
@@ -138,7 +123,27 @@ class Annealer:
         self._states = [objective.heeding(state, entries) for state in self._states]
         self._evaluate(start)
         self.best = self.sequence = start.astype(np.int64)
-        return neighbourhoods
+
+        slots = len(start if phase.movable is None else phase.movable)
+        key = frozenset(phase.tiers), slots, phase.reach, phase.at_violation
+        if key not in self._neighbourhoods:
+            lowest = max(phase.tiers, default=0)
+            paying = [entry for entry, paid in ranked if paid and entry.tier == lowest]
+            groupings = objective.groupings(phase.tiers, paying[: parameters.TERMS_SWAPPED_ALONE])
+            self._neighbourhoods[key] = Neighbourhoods(groupings, *key[1:])
+            self._budget.charge(2e-3)
+        return self._neighbourhoods[key]
+
+    def _new_turn(self, phase: Phase, start: Integers) -> Turn:
+        """Its neighbourhoods are filled in before each use."""
+        tiers = np.zeros((self.objective.tier_count, annealing.TIER_DELTA + 1))
+        for tier, own in enumerate(tiers):
+            own[annealing.CEILING] = phase.ceilings.get(tier, math.inf)
+            own[annealing.AIM] = phase.aims.get(tier, math.inf) + 1e-6 if phase.aims else -1
+        none, pieces = np.zeros((0, 0), np.int64), np.zeros((MOST_PIECES, 4), np.int64)
+        # The spare entries keep two workers' generators out of one cache line.
+        rng = self._rng.integers(2**63, size=16, dtype=np.uint64)
+        return Turn(tiers, none, none.ravel(), none, none, start.astype(np.int64), pieces, rng)
 
     def _rank(self, entry: Entry, paid: float) -> tuple[float, ...]:
         """First what may gain most, then what rejects a move soonest, and last what is slow."""
@@ -177,7 +182,7 @@ class Annealer:
         before = self._states[0].costs.copy()
         for turn in self._working:
             # The budget may end before a worker begins.
-            turn.tallies[:], turn.best[:], turn.tiers[:, BEST] = 0, self.sequence, before
+            turn.best[:], turn.tiers[:, BEST] = self.sequence, before
         for worker in range(1, len(stretches)):
             self._evaluate(self.sequence, worker)
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from solver.arrays import Floats, Integers
 from solver.local_search.compiling import entry, step, unsigned
 from solver.local_search.move import cut_into_pieces, later_by
-from solver.local_search.proposals import AT_VIOLATION, GROUPING, propose
+from solver.local_search.proposals import AT_VIOLATION, propose
 from solver.local_search.rng import Rng, draw, toss
 from solver.local_search.state import (
     ATTENTION,
@@ -113,7 +113,7 @@ def anneal(
     while work < work_limit and not done:
         number = turn.draws[draw(rng, len(turn.draws))]
         neighbourhood, tally, started = turn.neighbourhoods[number], turn.tallies[number], work
-        groups, violation, cure = turn.groupings[neighbourhood[GROUPING]], -1, -1
+        violation = cure = -1
         if neighbourhood[AT_VIOLATION]:
             slot = first + draw(rng, end - first)
             violation, cure = find_violation(state, slot, rng)
@@ -124,7 +124,7 @@ def anneal(
                 one = violation - first
                 if first <= cure < end and toss(rng):
                     other, cure = cure - first, cure + 2 * toss(rng) - 1
-            move = later_by(propose(movable, groups, neighbourhood, one, other, rng), first)
+            move = later_by(propose(movable, turn.groupings, neighbourhood, one, other, rng), first)
             work += _WORK_PER_PROPOSAL
             if move.end <= move.first or move.first < seam < move.end:
                 continue

@@ -13,6 +13,7 @@ from solver.local_search.moves.exchange import EXCHANGE_SHAPES
 from solver.local_search.moves.reverse import JOINS_BATCHES, REVERSE_SHAPES
 from solver.local_search.moves.shift import SHIFT_SHAPES
 from solver.local_search.moves.swap import SWAP_SHAPES
+from solver.local_search.objective import Groupings
 from solver.local_search.proposals import ALIKE, AT_VIOLATION, DISTANCE, GROUPING, KIND, SHAPE
 
 _SHAPES = {
@@ -34,17 +35,16 @@ _DRAWS = 2048
 
 
 class Neighbourhoods:
-    def __init__(self, groupings: int, slots: int, reach: int, at_violation: float) -> None:
+    def __init__(self, groupings: Groupings, slots: int, reach: int, at_violation: float) -> None:
         """Only swaps span more than `reach` slots."""
-        rows, shares = [], []
+        self.groupings, rows, shares = groupings.groups, [], []
         distances = [own for own in parameters.DISTANCES if own < slots] + [slots]
         for (kind, shapes), kind_share in zip(_SHAPES.items(), parameters.MOVE_SHARES, strict=True):
             own = [d for d in distances if d <= max(reach, distances[0]) or kind == proposals.SWAP]
+            count = len(groupings.groups) - 1 if kind == proposals.SWAP else groupings.general
             choices = [
                 (kind, shape, distance, grouping, alike)
-                for shape, distance, grouping, alike in product(
-                    shapes, own, range(groupings), (0, 1)
-                )
+                for shape, distance, grouping, alike in product(shapes, own, range(count), (0, 1))
                 if alike or not grouping or _reads_batches(kind, shape)
             ]
             for aimed, share in enumerate((1 - at_violation, at_violation)):
@@ -54,7 +54,9 @@ class Neighbourhoods:
         self.table = np.array(rows, np.int64)[used]
         self._shares = np.array(shares)[used]
         self._features = [
-            np.unique(self.table[:, columns] @ 10_000 ** np.arange(len(columns)), return_inverse=True)[1]
+            np.unique(
+                self.table[:, columns] @ 10_000 ** np.arange(len(columns)), return_inverse=True
+            )[1]
             for columns in _FEATURES
         ]
         self._merits, self._work = np.zeros((2, len(self.table)))

@@ -38,6 +38,17 @@ class Entry(NamedTuple):
     letters: Integers
 
 
+class Groupings(NamedTuple):
+    """Ways to group the classes: as a tier's automata do, as a tier does, and as all do.
+
+    Those after the `general` ones serve swaps alone, which then change just one term. The last
+    tells which classes are worth swapping at all.
+    """
+
+    groups: Integers
+    general: int
+
+
 @dataclass(frozen=True)
 class Objective:
     """Tiers rank by their number. Besides the terms, two of them may hold order and evenness."""
@@ -132,17 +143,26 @@ class Objective:
             letters[:, number] = entry.letters
         return terms, figures, letters
 
-    def groupings(self, tiers: Collection[int]) -> Integers:
-        """Ways to group the classes: as each tier's automata do, as each tier does, as all do."""
+    def groupings(self, tiers: Collection[int], paying: Sequence[Entry]) -> Groupings:
+        """`paying` are the terms that cost most in the tier that is being lowered."""
         entries = [e for e in self.entries if e.tier in tiers and e.form < forms.ORDER]
+        # A swap that only a hard automaton notices, such as a batch limit, seldom leads anywhere.
+        telling = [e for e in entries if e.tier != HARD or e.form != forms.AUTOMATON] or entries
         ways = [
             [e.letters for e in entries if e.tier == tier and e.form in own]
             for own in ([forms.AUTOMATON], range(forms.ORDER))
             for tier in tiers
         ]
-        ways.append([entry.letters for entry in entries] or [self.instance.chains])
-        rows = (_groups(way) for way in ways if way)
-        return np.array(list({row.tobytes(): row for row in rows}.values()))
+        ways.append([entry.letters for entry in telling] or [self.instance.chains])
+        general = {row.tobytes(): row for row in map(_groups, filter(None, ways))}
+        all_but_one = (
+            [entry.letters for entry in telling if entry.letters is not one.letters]
+            for one in paying
+        )
+        rows = general | {row.tobytes(): row for row in map(_groups, filter(None, all_but_one))}
+        others = [e for e in self.entries if e.tier in tiers and e.form >= forms.ORDER]
+        distinct = _groups([e.letters for e in (*telling, *others)] or [self.instance.chains])
+        return Groupings(np.array([*rows.values(), distinct]), len(general))
 
 
 def ordinary_step(primitive: Primitive) -> float:

@@ -19,21 +19,22 @@ _SLOTS_SEARCHED = 32
 
 @step
 def propose(
-    sequence: Integers, groups: Integers, neighbourhood: Integers, one: int, other: int, rng: Rng
+    sequence: Integers, groupings: Integers, neighbourhood: Integers, one: int, other: int, rng: Rng
 ) -> Move:
     """A move of slot `one` and of `other`, unless that is -1. It may have no slots."""
     kind, shape, slot_count = neighbourhood[KIND], neighbourhood[SHAPE], len(sequence)
+    groups, distinct = groupings[neighbourhood[GROUPING]], groupings[len(groupings) - 1]
     if other < 0:
         distance = min(neighbourhood[DISTANCE], slot_count)
         direction = 2 * toss(rng) - 1
         other = one + direction * (1 + draw(rng, distance))
         if not 0 <= other < slot_count:
             other = draw(rng, slot_count) if 2 * distance > slot_count else 2 * one - other
-        own, slot = sequence[unsigned(one)], other
+        own, slot = unsigned(sequence[unsigned(one)]), other
         stride = direction * (1 + distance // (4 * _SLOTS_SEARCHED))
         for _ in range(min(_SLOTS_SEARCHED, distance) if neighbourhood[ALIKE] else 0):
-            found = sequence[unsigned(slot)]
-            if groups[unsigned(found)] == groups[unsigned(own)] and (kind != SWAP or found != own):
+            found = unsigned(sequence[unsigned(slot)])
+            if groups[found] == groups[own] and (kind != SWAP or distinct[found] != distinct[own]):
                 other = slot
                 break
             slot += stride

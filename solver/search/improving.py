@@ -5,7 +5,14 @@ from dataclasses import replace
 from solver import parameters, workers
 from solver.column_generation import api as column_generation
 from solver.incumbent import Incumbent
-from solver.local_search.acceptance import LOCKED, Acceptance, Cooled, Relaxed, Scheduled
+from solver.local_search.acceptance import (
+    LOCKED,
+    Acceptance,
+    Cooled,
+    Relaxed,
+    Scheduled,
+    cooled_tier,
+)
 from solver.local_search.annealer import Annealer
 from solver.local_search.objective import Objective
 from solver.local_search.phase import Phase
@@ -36,7 +43,7 @@ class Improver:
             return
         is_last, left = tier + 1 == self._evenness, budget.left
         if incumbent.instance.levels_parts:
-            left *= 1 - parameters.SHARE_KEPT_FOR_PARTS
+            left *= 1 - parameters.SHARE_KEPT_FOR_PARTS / 2
         until = budget.spent + left * (
             parameters.LAST_TIER_SHARE if is_last else parameters.TIER_SHARE
         )
@@ -57,7 +64,7 @@ class Improver:
             if not (gained or is_last):
                 share = min(share, parameters.PASS_AFTER_NO_GAIN)
             before = incumbent.score[: tier + 1]
-            cooled = Cooled(*parameters.TIER_RISES, least_weight=parameters.LEAST_WEIGHT)
+            cooled = cooled_tier()
             phase = Phase(self._higher(tier, relaxes) | {tier: cooled})
             self._pass(phase, tier, (until - budget.spent) * share)
             gained = incumbent.score[: tier + 1] < before

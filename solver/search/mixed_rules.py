@@ -12,6 +12,7 @@ from solver.explain.conflict import fewest_rules, proven_block, refute, unproven
 from solver.incumbent import Incumbent
 from solver.instance import HARD, Instance
 from solver.rules.base import Rule
+from solver.search.balancing import balanced_sequence
 from solver.search.first import reasons_budget
 from solver.search.greedy import packed_sequence
 from solver.search.improving import Improver
@@ -28,6 +29,10 @@ def search_mixed_rules(incumbent: Incumbent, start: Integers | None) -> None:
         raise proven_block(problem, refutation, reasons_budget(budget))
     if start is not None and not incumbent.is_shortest:
         _offer_mended(incumbent, resized(start, instance.idle, incumbent.fewest_slots))
+    if instance.levels_parts:
+        balanced = balanced_sequence(instance, budget.new_rng())
+        budget.charge(3e-5 * len(balanced))
+        _offer_mended(incumbent, resized(balanced, instance.idle, incumbent.fewest_slots))
     warm_start = _follow_ratios(incumbent)
     if incumbent.fewest_slots > problem.unit_count and not problem.allow_idle:
         refutation = f"the units need at least {incumbent.fewest_slots} slots"
@@ -41,9 +46,14 @@ def search_mixed_rules(incumbent: Incumbent, start: Integers | None) -> None:
     find_valid(incumbent, mender(incumbent), start, budget.spent + share * budget.left)
     if incumbent.sequence is None:
         raise _give_up(incumbent)
-    shorten(incumbent, mender(incumbent), budget.spent + parameters.SHARE_FOR_IDLE * budget.left)
+    share = parameters.SHARE_FOR_IDLE * _share_before_parts(instance)
+    shorten(incumbent, mender(incumbent), budget.spent + share * budget.left)
     if not budget.exhausted:
         Improver(incumbent).run()
+
+
+def _share_before_parts(instance: Instance) -> float:
+    return 1 - parameters.SHARE_KEPT_FOR_PARTS * instance.levels_parts
 
 
 def _offer_mended(incumbent: Incumbent, sequence: Integers) -> Integers:
@@ -61,6 +71,7 @@ def _follow_ratios(incumbent: Incumbent) -> Integers | None:
     soft = [rule for rule in problem.rules if not rule.hard]
     all_ratios = all(rule.nearest_ratio() for rule in soft)
     short, long = parameters.WARM_START_SHARES
+    long *= _share_before_parts(instance)
     attempts = [(False, long if all_ratios and not instance.levels_parts else short)]
     if soft and all_ratios and not any(incumbent.tier_bounds(incumbent.fewest_slots)):
         attempts.insert(0, (True, 0.8 * attempts[0][1]))
