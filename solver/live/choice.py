@@ -12,7 +12,7 @@ from solver.budget import Budget
 from solver.instance import HARD, SHORTAGE, Score
 from solver.live.horizon import cut_to
 from solver.live.pool import FIRST_SOFT, MINIMUMS_AHEAD, PROTECTED, Pool, none_within
-from solver.local_search.acceptance import Acceptance, Cooled, Relaxed, Scheduled
+from solver.local_search.acceptance import Acceptance, Cooled, Relaxed, Scheduled, cooled_tier
 from solver.local_search.annealer import Annealer
 from solver.local_search.phase import Phase
 from solver.problem import Problem, Slots
@@ -207,10 +207,12 @@ class Choice:
         """Take back units that were passed over without need."""
         annealer, budget, last = self._annealer(seam), self._budget, self._pool.last_tier
         higher: dict[int, Acceptance] = dict.fromkeys(range(FIRST_SOFT), Relaxed(0))
-        tiers = higher | {last: Cooled(*parameters.TIER_RISES)}
+        tiers = higher | {last: Cooled(*parameters.TIER_RISES, first_weight=1)}
         if heeds_soft and last > FIRST_SOFT:
-            cooled = Cooled(*parameters.TIER_RISES, least_weight=parameters.LEAST_WEIGHT)
-            tiers = higher | {FIRST_SOFT: cooled, last: Scheduled(parameters.TURNS_BESIDE_SOFT)}
+            tiers = higher | {
+                FIRST_SOFT: cooled_tier(),
+                last: Scheduled(parameters.TURNS_BESIDE_SOFT),
+            }
         share = parameters.CHOICE_SHARE * (3 if FIRST_SOFT in tiers else 1)
         allowance = min(share * budget.left, parameters.CHOICE_SECONDS_PER_SLOT * len(sequence))
         return annealer.run(

@@ -16,7 +16,7 @@ def balanced_sequence(instance: Instance, rng: np.random.Generator) -> Integers:
     sequence = rng.permutation(np.repeat(np.arange(len(instance.classes)), instance.quantities))
     pairs = len(sequence) // 2
     for _ in range(len(sequence).bit_length()):
-        ones, others = sequence[:pairs * 2 : 2], sequence[1 : pairs * 2 : 2]
+        ones, others = sequence[: pairs * 2 : 2], sequence[1 : pairs * 2 : 2]
         lead, turned = np.zeros(uses.shape[1]), np.zeros(pairs, np.bool_)
         for pair, difference in enumerate(uses[ones] - uses[others]):
             turned[pair] = lead @ difference > 0
