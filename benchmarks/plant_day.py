@@ -22,7 +22,7 @@ def main() -> None:
     arguments = parser.parse_args()
     (line,) = load_config(CONFIG).lines.values()
     problem = read_workload(arguments.data / "plant-day-2026.csv", line).problem()
-    floor = sum(load.floor for load in rule_loads(problem))
+    floor = sum(load.unavoidable for load in rule_loads(problem))
     solver.warm_up()
     print("| limit | valid with no idle slot after | idle slots | colour changes | lower bound |")
     print("| --- " * 5 + "|")

@@ -12,6 +12,7 @@ from solver.rules.selector import Selector
 from solver.rules.spacing import Spacing
 from solver.rules.spread import Spread
 from solver.rules.succession import Succession
+from solver.rules.together import Together
 from solver.solution import BlockedError, Conflict, Solution
 from solver.unit import Demand, Unit
 from solver.verifier import verify
@@ -32,6 +33,7 @@ __all__ = [
     "Spacing",
     "Spread",
     "Succession",
+    "Together",
     "Unit",
     "solve",
     "verify",

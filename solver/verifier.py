@@ -1,9 +1,14 @@
-"""The last word on a sequence. Plain code that shares nothing with the search."""
+"""The last word on a sequence, in plain code.
+
+It uses each rule's `judge`, and the search its `compile`. The two share what a rule sees: its
+selectors and traits, its ranges and waivers, and how far it reaches back before the horizon.
+"""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 
 from solver.problem import Problem, Slots, VariantKey
+from solver.rules.amounts import tidy
 from solver.rules.base import Violation
 from solver.solution import Solution
 
@@ -31,15 +36,15 @@ def violations(problem: Problem, slots: Slots) -> list[Violation]:
     ]
 
 
-def soft_scores(problem: Problem, slots: Slots) -> dict[int, int]:
+def soft_scores(problem: Problem, slots: Slots) -> dict[int, float]:
     """The sum of the violations at each priority, the highest priority first."""
     placed = problem.units_in(slots)
-    scores: Counter[int] = Counter()
+    scores: dict[int, float] = defaultdict(int)
     for rule in problem.rules:
         if rule.priority is not None:
             found = rule.violations(problem.earlier, placed, problem.first_slot)
             scores[rule.priority] += sum(violation.amount for violation in found)
-    return dict(sorted(scores.items()))
+    return {priority: tidy(score) for priority, score in sorted(scores.items())}
 
 
 def shortfalls(problem: Problem, slots: Slots) -> list[Violation]:

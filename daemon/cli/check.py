@@ -1,6 +1,6 @@
 """`taktline check`: the load on each rule, and the faults of a given sequence."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
@@ -13,7 +13,7 @@ from daemon.cli.inputs import Inputs, read_inputs, warn_of_levelling
 from daemon.cli.terminal import note, print_json, print_table, warn
 from daemon.cli.understanding import print_understanding
 from daemon.errors import InputError
-from daemon.text import counted
+from daemon.text import counted, printable
 
 if TYPE_CHECKING:
     from solver import Problem
@@ -63,6 +63,7 @@ def check(
     from daemon.files import read_workload
     from daemon.files.matching import match_sequence
     from daemon.messages.publishing import loads_of
+    from solver.explain.conflict import remarks
 
     if sequence and in_order:
         raise InputError("give --sequence or --in-order, not both")
@@ -98,7 +99,7 @@ def check(
 
     problem = inputs.problem(given.first_slot)
     warn_of_levelling(problem)
-    loads = loads_of(problem)
+    loads, proven = loads_of(problem), remarks(problem)
     verdict = None if slots is None else _judge(inputs, problem, slots, mismatches, challenge)
     if as_json:
         summary = {
@@ -108,6 +109,7 @@ def check(
             "columns": list(map(asdict, inputs.workload.columns)),
             "left_out": dict(inputs.workload.left_out),
             "loads": [load.model_dump() for load in loads],
+            "remarks": proven,
             "sequence": verdict,
             "warnings": list(map(asdict, inputs.workload.warnings)),
         }
@@ -115,6 +117,8 @@ def check(
     else:
         print_understanding(inputs.workload)
         results.print_loads(loads)
+        for remark in proven:
+            print(printable(remark))
         if verdict:
             _print_verdict(verdict)
     if verdict and not verdict["valid"]:
@@ -137,7 +141,7 @@ def _judge(
     priority_of = {rule.name: rule.priority for rule in problem.rules}
     ids = [None if index is None else inputs.workload.orders[index].id for index in slots]
     order_in = dict(enumerate(ids, problem.first_slot))
-    amounts = Counter[str]()
+    amounts = defaultdict[str, float](int)
     for violation in found:
         amounts[violation.rule] += violation.amount
     if None in ids and not problem.allow_idle:
@@ -152,7 +156,7 @@ def _judge(
         **({"parts_cost": parts.cost} if problem.level == "parts" else {}),
         "faults": mismatches,
         "rules": [
-            {"rule": name, "priority": priority, "amount": amounts[name]}
+            {"rule": name, "priority": priority, "amount": round(amounts[name], 3)}
             for name, priority in priority_of.items()
         ],
         "violations": [asdict(each) | {"order": order_in.get(each.slot)} for each in found],

@@ -36,9 +36,14 @@ def print_loads(loads: Sequence["Load"]) -> None:
     rows = []
     for load in loads:
         share = f"{load.demand / load.capacity:4.0%}" if load.capacity else ""
-        rows.append((load.rule, load.demand, load.minimum, load.capacity, share, _remark(load)))
+        mean = ""
+        if load.mean is not None and load.mean_limit:
+            mean = f"{load.mean:,.1f} of {load.mean_limit:,.1f}"
+            share = f"{load.mean / load.mean_limit:4.0%}"
+        counts = load.demand, load.minimum, load.capacity
+        rows.append((load.rule, *counts, mean, share, _remark(load)))
     if rows:
-        _print_filled(("rule", "units", "needs", "room for", "load", "remark"), rows)
+        _print_filled(("rule", "units", "needs", "room for", "mean work", "load", "remark"), rows)
 
 
 def _remark(load: "Load") -> str:
@@ -46,7 +51,9 @@ def _remark(load: "Load") -> str:
         return f"{load.demand - load.capacity:,} too many"
     if load.minimum is not None and load.demand < load.minimum:
         return f"{load.minimum - load.demand:,} too few"
-    return f"at least {counted(load.unavoidable, 'violation')}" if load.unavoidable else ""
+    if load.mean is not None and load.unavoidable:
+        return f"an overload of at least {load.unavoidable:,}"
+    return f"at least {counted(int(load.unavoidable), 'violation')}" if load.unavoidable else ""
 
 
 def _print_filled(headers: Sequence[str], rows: Sequence[Sequence[object]]) -> None:

@@ -112,8 +112,7 @@ class LineConfig(Section):
     @property
     def selectors(self) -> list[Selector]:
         """Every selector of every rule, with those that they are made of."""
-        settings = (setting for rule in self.rules for setting in vars(rule).values())
-        return [part for each in settings if isinstance(each, Selector) for part in each.parts()]
+        return [selector for rule in self.rules for selector in rule.selectors()]
 
     def due_time(self, due: date | datetime | None) -> datetime | None:
         """An order's due time in UTC. A bare date lasts to its end, on the line's clock."""
@@ -146,7 +145,7 @@ class LineConfig(Section):
             raise ValueError(Fault("rules", f"{len(rules):,} rules; the limit is {limits.RULES}"))
         if not all(isinstance(rule, Rule) for rule in rules):
             try:
-                rules = read_rules(rules)
+                rules = read_rules(rules, table.get("cycle_seconds"))
             except InputError as error:
                 raise ValueError(*error.faults) from None
         return table | {"rules": tuple(rules)}
@@ -158,7 +157,7 @@ class LineConfig(Section):
             faults.append(Fault("firm", f"{self.firm} is less than frozen, {self.frozen}"))
         for number, rule in enumerate(self.rules):
             place, name = f"rules[{number}]", quote(rule.name)
-            if rule.kind == "lateness" and self.cycle_seconds is None:
+            if rule.reads_due_slots and self.cycle_seconds is None:
                 faults.append(Fault(place, f"rule {name} needs the line's cycle_seconds"))
             if self.options is not None:
                 for option in sorted(rule.options_read() - set(map(fold, self.options))):

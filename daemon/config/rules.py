@@ -4,13 +4,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import MISSING, Field, fields, is_dataclass
 from functools import cache, reduce
 from operator import or_
+from types import UnionType
 from typing import Annotated, Any, Literal, get_args, get_origin, get_type_hints
 
 import pydantic
-from pydantic import AfterValidator, TypeAdapter, ValidationError, create_model
+from pydantic import AfterValidator, TypeAdapter, ValidationError, WrapValidator, create_model
 
 from daemon import limits
-from daemon.config.section import Section
+from daemon.config.section import NUMBER, Section
 from daemon.errors import Fault, InputError, unknown
 from daemon.text import fold, printable, quote
 from daemon.validation import WHOLE, Name, faults_of
@@ -23,6 +24,7 @@ from solver.rules.selector import Selector
 FoldedName = Annotated[Name, AfterValidator(fold)]
 Whole = Annotated[int, WHOLE]
 Width = Annotated[int, pydantic.Field(le=limits.WINDOW), WHOLE]
+Number = Annotated[float, NUMBER]
 _TYPE_OF_KEY: dict[str, Any] = {"by": FoldedName, "of": Width}
 _SET_BY_MESSAGES = {"changes", "waivers"}
 
@@ -38,12 +40,12 @@ class SelectorTable(Section):
     none_of: tuple["SelectorTable", ...] = pydantic.Field((), min_length=1)
 
 
-def read_rules(tables: Sequence[Any]) -> tuple[Rule, ...]:
+def read_rules(tables: Sequence[Any], cycle_seconds: Any = None) -> tuple[Rule, ...]:
     """The rules of a line's configuration, checked alone and against each other."""
     rules, faults = [], list[Fault]()
     for number, table in enumerate(tables):
         try:
-            rules.append(_read_rule(table, recorded=False))
+            rules.append(_read_rule(table, recorded=False, cycle_seconds=cycle_seconds))
         except InputError as error:
             faults += error.within(f"rules[{number}]", ".").faults
     if faults:
@@ -74,13 +76,15 @@ def rule_schema() -> dict[str, Any]:
     return TypeAdapter(reduce(or_, tables)).json_schema()
 
 
-def _read_rule(table: Any, *, recorded: bool) -> Rule:
+def _read_rule(table: Any, *, recorded: bool, cycle_seconds: Any = None) -> Rule:
     if not isinstance(table, dict):
         raise InputError(f"must be a table with keys such as name, not {quote(table)}")
     named = f" (rule {quote(table['name'])})" if isinstance(table.get("name"), str) else ""
     kind = table.get("kind", Ratio.kind)
     if not isinstance(kind, str) or kind not in KINDS:
         raise InputError(Fault("kind", unknown(str(kind), KINDS, "kind") + named))
+    if cycle_seconds is not None and hasattr(KINDS[kind], "cycle_seconds"):
+        table = {"cycle_seconds": cycle_seconds} | table
     try:
         checked = _table_of(KINDS[kind], recorded=recorded).model_validate(table)
         rule: Rule = _build(KINDS[kind], checked)
@@ -98,7 +102,7 @@ def _table_of(shape: type, *, recorded: bool) -> type[Section]:
         return SelectorTable
     hints = get_type_hints(shape)
     keys: dict[str, Any] = {
-        field.name: (_checked(hints[field.name], field.name), _default(field))
+        field.name: (_checked(hints[field.name], field), _default(field))
         for field in fields(shape)
         if field.name != "units" and (recorded or field.name not in _SET_BY_MESSAGES)
     }
@@ -109,16 +113,31 @@ def _table_of(shape: type, *, recorded: bool) -> type[Section]:
     return create_model(shape.__name__, __base__=base, __doc__=shape.__doc__, **keys)
 
 
-def _checked(hint: Any, key: str = "") -> Any:
+def _checked(hint: Any, field: Field[Any]) -> Any:
     """The type that validates people's input for a field of this type."""
+    if hint is str and field.metadata.get("folded"):
+        return FoldedName
     if hint is int or hint is str:
-        return _TYPE_OF_KEY.get(key, Whole if hint is int else Name)
+        return _TYPE_OF_KEY.get(field.name, Whole if hint is int else Name)
+    if hint is float:
+        return Number
     if isinstance(hint, type) and is_dataclass(hint):
         return _table_of(hint, recorded=True)
-    parts = tuple(_checked(part, key) for part in get_args(hint))
+    parts = tuple(_checked(part, field) for part in get_args(hint))
     if type(None) in parts:
         return parts[0] | None
+    if isinstance(hint, UnionType):
+        return _value_or_table(*parts)
     return get_origin(hint)[parts] if parts else hint
+
+
+def _value_or_table(value: Any, table: Any) -> Any:
+    """Only the form that was meant reports its faults."""
+
+    def validate(given: Any, _: Any) -> Any:
+        return TypeAdapter(table if isinstance(given, dict) else value).validate_python(given)
+
+    return Annotated[value | table, WrapValidator(validate)]
 
 
 def _default(field: Field[Any]) -> Any:
@@ -132,6 +151,7 @@ def _build(hint: Any, value: Any) -> Any:
         return tuple(_build(get_args(hint)[0], part) for part in value)
     if not isinstance(value, Section):
         return value
+    hint = next(own for own in (hint, *get_args(hint)) if is_dataclass(own))
     hints, given = get_type_hints(hint), dict(value)
     if issubclass(hint, Rule):
         given["units"] = value

@@ -17,6 +17,9 @@ def change_capacity(ledger: Ledger, message: LineCapacity) -> list[Fault]:
     if not isinstance(rule, Ratio):
         cause = f"{quote(rule.name)} is a {rule.kind} rule, not a ratio"
         raise InputError(Fault("rule", cause))
+    if rule.sum:
+        cause = f"{quote(rule.name)} limits a sum; waive it, or change the configuration"
+        raise InputError(Fault("rule", cause))
     if (rule.at_least or 0) * message.of > message.at_most * rule.of:
         cause = f"is less than the rule's own minimum, {rule.at_least} in {rule.of}"
         raise InputError(Fault("at_most", f"{message.at_most} in {message.of} {cause}"))

@@ -89,7 +89,7 @@ class SoftViolations(Part):
 
     rule: str
     priority: int
-    amount: int
+    amount: int | float
     slots: list[int]
 
 
@@ -103,8 +103,12 @@ class Load(Part):
     """How many of them it allows, if it limits that."""
     minimum: int | None = None
     """How many of them it needs."""
-    unavoidable: int = 0
+    unavoidable: int | float = 0
     """Violations of a soft rule that every such sequence has."""
+    mean: int | float | None = None
+    """For a rule that weighs its units, as by seconds of work: the mean weight of a slot."""
+    mean_limit: int | float | None = None
+    """The mean that the rule can bear for good, such as the cycle."""
 
 
 class IdleCause(Part):
@@ -190,7 +194,7 @@ class MessageRejected(Event):
 
 class SoftScore(Part):
     priority: int
-    amount: int
+    amount: int | float
 
 
 class Figures(Part):

@@ -17,6 +17,7 @@ from solver import Conflict, Problem, Solution
 from solver.explain.idle import idle_causes
 from solver.explain.load import rule_loads
 from solver.problem import Slots
+from solver.rules.amounts import tidy
 
 
 def slot_of(
@@ -86,7 +87,7 @@ def _soft_violations(problem: Problem, slots: Slots) -> list[SoftViolations]:
                 SoftViolations(
                     rule=rule.name,
                     priority=rule.priority,
-                    amount=sum(violation.amount for violation in found),
+                    amount=tidy(sum(violation.amount for violation in found)),
                     slots=sorted({violation.slot for violation in found}),
                 )
             )
@@ -111,7 +112,9 @@ def loads_of(problem: Problem) -> list[Load]:
             demand=load.demand,
             capacity=load.most,
             minimum=load.least,
-            unavoidable=load.floor,
+            unavoidable=load.unavoidable,
+            mean=load.mean,
+            mean_limit=load.mean_limit,
         )
         for load in (rule_loads(problem) if problem.unit_count else ())
     ]

@@ -1,7 +1,7 @@
 """What a result says of itself: its figures, its bounds, and the methods that ran."""
 
 import math
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Sequence
 
 from daemon.messages.outgoing import MethodRun, Quality, SoftBound, SoftViolations
@@ -26,7 +26,7 @@ def quality_of(problem: Problem, solution: Solution) -> Quality:
 
 def soft_bounds_of(solution: Solution, missed: Sequence[SoftViolations]) -> list[SoftBound]:
     """The amounts are the verifier's, and a priority of which nothing is proven has the bound 0."""
-    amounts = Counter[int]()
+    amounts = defaultdict[int, float](int)
     for rule in missed:
         amounts[rule.priority] += rule.amount
     bounds = {each.priority: each.lower_bound for each in solution.soft_bounds}

@@ -39,7 +39,7 @@ def wishes_of(line: LineConfig) -> dict[Wish, str]:
     wishes: dict[Wish, str] = {}
     for rule in line.rules:
         own = [Wish("options", option) for option in sorted(rule.options_read())]
-        for part in line.model_copy(update={"rules": (rule,)}).selectors:
+        for part in rule.selectors():
             own += [Wish("variant", part.variant)] if part.variant else []
             own += [Wish(f"attributes.{key}", value) for key, value in part.attributes.items()]
         if by := getattr(rule, "by", None):
@@ -177,7 +177,7 @@ def missing_due_times(
     place_of: PlaceOf,
     advice: Advice,
 ) -> Iterator[Fault]:
-    rule = next((rule for rule in line.rules if rule.kind == "lateness"), None)
+    rule = next((rule for rule in line.rules if rule.reads_due_slots), None)
     if rule is None or any(order.due for order in orders):
         return
     for source, values in fields.items():

@@ -2,13 +2,11 @@
 
 import hashlib
 import json
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
 
 from daemon.config import LineConfig
 from daemon.config.rules import rules_to_json
-from solver.rules.base import LARGEST, Rule, Violation
-from solver.rules.changeover import Changeover
+from solver.rules.base import Rule
 from solver.rules.ratio import Ratio
 from storage.records import Capacity
 
@@ -29,17 +27,6 @@ def rules_in_force(
                 to_slot=change.to_slot,
             )
     return tuple(rule.since(first_slot) for rule in rules.values())
-
-
-def with_allowance_for(
-    rule: Rule, horizons: int, paid_for: Callable[[Rule], Iterable[Violation]], growing: bool
-) -> Rule:
-    """Changeovers are allowed for each horizon, and one repair may replan many of those."""
-    if not (isinstance(rule, Changeover) and rule.hard and rule.at_most and rule.to_slot is None):
-        return rule
-    paid = sum(violation.amount for violation in paid_for(replace(rule, at_most=0)))
-    allowed = max(rule.at_most * max(horizons, 1), paid + rule.at_most * growing)
-    return replace(rule, at_most=min(allowed, LARGEST))
 
 
 def rules_digest(rules: Sequence[Rule]) -> str:

@@ -1,6 +1,5 @@
 """When a hard minimum may be missed, and what is then said about it."""
 
-from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -13,7 +12,6 @@ from daemon.planning import notices
 from daemon.planning.units import unit_of
 from daemon.text import counted, quote
 from solver.rules.base import Rule, Violation
-from solver.rules.ratio import Ratio
 from storage import withdrawals
 from storage.records import Withdrawal
 
@@ -35,7 +33,7 @@ class Shortage:
     """By rule, the withdrawn units that would have counted towards its minimum."""
     gaps: Sequence[Withdrawal] = ()
     """Units of any sort that left a plan which reached into these slots."""
-    standing: Mapping[str, int] = field(default_factory=dict)
+    standing: Mapping[str, float] = field(default_factory=dict)
     """By rule, the shortfall that is already published and announced."""
 
     @property
@@ -60,7 +58,7 @@ class Shortage:
         blamed = self.counted_by.get(rule.name) or [
             each for each in self.gaps if each.plan_end >= first.slot
         ]
-        lacking = units_lacking(rule, missed)
+        lacking = rule.units_lacking(missed)
         cause = (
             f"rule {quote(rule.name)} lacks {counted(lacking, 'unit')}, {_because(blamed)}."
             f" At slot {first.slot}: {first.cause}. The plan stays"
@@ -117,17 +115,6 @@ def by_rule(violations: Iterable[Violation]) -> dict[str, list[Violation]]:
         if violation.shortfall:
             missed[violation.rule].append(violation)
     return dict(missed)
-
-
-def units_lacking(rule: Rule, missed: Sequence[Violation]) -> int:
-    if not isinstance(rule, Ratio):
-        return sum(violation.amount for violation in missed)
-    # One unit mends every window that holds it, and does most in a window's last slot.
-    added: list[int] = []
-    for violation in sorted(missed, key=lambda each: each.slot):
-        inside = len(added) - bisect_right(added, violation.slot - rule.of)
-        added += [violation.slot] * (violation.amount - inside)
-    return len(added)
 
 
 def _because(blamed: Sequence[Withdrawal]) -> str:

@@ -6,13 +6,12 @@ from dataclasses import dataclass, field, replace
 from sqlalchemy import Connection
 
 from daemon.messages import Notice
-from daemon.planning.rules import rules_in_force, with_allowance_for
+from daemon.planning.rules import rules_in_force
 from daemon.planning.shortage import Shortage, by_rule, minimums, read_shortage
 from daemon.planning.units import TimedUnit, Units, unit_of
 from solver import Demand, Problem, Unit, pace
 from solver.rules.base import Rule, Violation
 from solver.rules.placement import PLACEMENT
-from solver.rules.spread import Spread
 from storage import changes, opening, sequence
 from storage.records import Capacity, Placement
 
@@ -45,7 +44,7 @@ class Window:
 
     def across_horizons(self) -> "Window":
         """Without the spread rules, which speak of one horizon and not of any stretch of a plan."""
-        rules = tuple(rule for rule in self.rules if not isinstance(rule, Spread))
+        rules = tuple(rule for rule in self.rules if not rule.reads_quantities)
         return replace(self, rules=rules)
 
     def for_replanning(self, fixed: int, trusted: bool, growing: bool = False) -> "Window":
@@ -61,7 +60,7 @@ class Window:
         def paid_for(rule: Rule) -> Iterable[Violation]:
             return rule.violations(rest.earlier, placed, rest.first_slot) if trusted else ()
 
-        rules = tuple(with_allowance_for(rule, horizons, paid_for, growing) for rule in self.rules)
+        rules = tuple(rule.for_horizons(horizons, paid_for, growing) for rule in self.rules)
         missed = rest.shortfalls(rest.placements) if trusted else {}
         standing = {name: sum(each.amount for each in own) for name, own in missed.items()}
         return replace(self, rules=rules, shortage=replace(self.shortage, standing=standing))

@@ -1,6 +1,6 @@
 """A few rules and demands that leave no sequence."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Sequence, Set
 from dataclasses import replace
 
 from solver.bounds.counting import count
@@ -9,10 +9,14 @@ from solver.budget import Budget
 from solver.instance import Instance
 from solver.problem import Problem
 from solver.rules.base import Rule
+from solver.rules.placement import PLACEMENT
 from solver.solution import BlockedError, Conflict
+from solver.unit import Unit
 
 _MOST_DEMANDS = 20
+_MOST_NAMED = 5
 _CELLS = 5_000_000
+_SECONDS_FOR_A_REMARK = 1
 
 
 def refute(problem: Problem, budget: Budget) -> str | None:
@@ -37,15 +41,30 @@ def proven_block(problem: Problem, refutation: str, budget: Budget) -> BlockedEr
         refutation = found or refutation
         return found is not None
 
-    rules = fewest_rules([rule for rule in problem.rules if rule.hard], still_fails, budget)
-    return _blocked(
-        problem, rules, f"no sequence keeps {_listed(rules)}: {refutation}", proven=True
-    )
+    rules: Sequence[Rule] = [rule for rule in problem.rules if rule.hard]
+    # Counting names its own rules, at once. They may need others that force idle slots.
+    named = count(Instance(replace(problem, rules=rules), levelled=False)).rules
+    is_enough = bool(named) and still_fails(named)
+    rules = named if is_enough else fewest_rules(rules, still_fails, budget)
+    instance = Instance(replace(problem, rules=rules), levelled=False)
+    demands = None
+    if (classes := count(instance).classes) is not None:
+        demands = {index for index, own in instance.class_of_demand.items() if classes[own]}
+    return _blocked(problem, rules, "no sequence keeps", refutation, demands, proven=True)
+
+
+def remarks(problem: Problem) -> list[str]:
+    """What counting proves before any search: that there is no sequence, or none without idling."""
+    hard = replace(problem, rules=[rule for rule in problem.rules if rule.hard])
+    for own, opening in ((hard, "Impossible:"), (replace(hard, allow_idle=False), "Overloaded:")):
+        if refutation := count(Instance(own, levelled=False)).refutation:
+            blocked = proven_block(own, refutation, Budget(_SECONDS_FOR_A_REMARK, True))
+            return [f"{opening} {'' if own is hard else 'without idle slots, '}{blocked}."]
+    return []
 
 
 def unproven_block(problem: Problem, rules: Sequence[Rule], cause: str) -> BlockedError:
-    explanation = f"no sequence was found that keeps {_listed(rules)}: {cause}"
-    return _blocked(problem, rules, explanation, proven=False)
+    return _blocked(problem, rules, "no sequence was found that keeps", cause, None, proven=False)
 
 
 def fewest_rules(
@@ -65,20 +84,48 @@ def fewest_rules(
     return rules
 
 
-def _listed(rules: Sequence[Rule]) -> str:
-    *others, last = [repr(rule.name) for rule in rules]
-    return f"the rules {', '.join(others)} and {last} together" if others else f"the rule {last}"
+def _listed(rules: Sequence[Rule], units: Sequence[Unit]) -> str:
+    """The rules by name, and in place of the placement rule the orders that have such limits."""
+    said = []
+    if names := [repr(rule.name) for rule in rules if rule.kind != PLACEMENT.kind]:
+        *others, last = names
+        together = f"the rules {', '.join(others)} and {last} together"
+        said.append(together if others else f"the rule {last}")
+    if len(names) < len(rules) or not rules:
+        limits = list(dict.fromkeys(_limit_of(unit) for unit in units if unit.has_placement))
+        more = [f"{len(limits) - _MOST_NAMED} more"] if len(limits) > _MOST_NAMED else []
+        said.append(", ".join([*limits[:_MOST_NAMED], *more]) or "the orders' placements")
+    return " with ".join(said)
+
+
+def _limit_of(unit: Unit) -> str:
+    whose = f"order {unit.order!r}" if unit.order else f"a unit of variant {unit.variant!r}"
+    if unit.latest_slot is not None and unit.earliest_slot == unit.latest_slot:
+        return f"the pin of {whose} (slot {unit.latest_slot})"
+    limits = [f"from slot {unit.earliest_slot}"] if unit.earliest_slot is not None else []
+    limits += [f"by slot {unit.latest_slot}"] if unit.latest_slot is not None else []
+    limits += [f"after {order!r}" for order in sorted(unit.after)[:_MOST_NAMED]]
+    return f"the placement of {whose} ({', '.join(limits)})"
 
 
 def _blocked(
-    problem: Problem, rules: Sequence[Rule], explanation: str, *, proven: bool
+    problem: Problem,
+    rules: Sequence[Rule],
+    opening: str,
+    cause: str,
+    at_fault: Set[int] | None,
+    *,
+    proven: bool,
 ) -> BlockedError:
     """Name the demands that most of the rules select, and of those the ones that are due first."""
     ranks = {
         index: (-selecting, demand.unit.due_slot is None, demand.unit.due_slot or 0)
         for index, demand in enumerate(problem.demands)
-        if demand.quantity and (selecting := sum(rule.concerns(demand.unit) for rule in rules))
+        if demand.quantity and (not at_fault or index in at_fault)
+        if (selecting := sum(rule.concerns(demand.unit) for rule in rules))
     }
     demands = sorted(sorted(ranks, key=ranks.__getitem__)[:_MOST_DEMANDS])
+    units = [problem.demands[index].unit for index in demands]
+    explanation = f"{opening} {_listed(rules, units)}: {cause}"
     names = tuple(rule.name for rule in rules)
     return BlockedError(Conflict(names, tuple(demands), proven, explanation))

@@ -37,7 +37,7 @@ def idle_causes(problem: Problem, slots: Slots) -> list[IdleCause]:
 
 
 def _pressure(load: Load) -> float:
-    return 0.0 if load.most is None else load.demand / max(load.most, 0.5)
+    return (load.share or 0.0) if load.most is None else load.demand / max(load.most, 0.5)
 
 
 def _refusals(problem: Problem, rules: list[Rule], slots: Slots) -> dict[int, list[str]]:
@@ -63,6 +63,9 @@ def _refusals(problem: Problem, rules: list[Rule], slots: Slots) -> dict[int, li
 
 
 def _text(load: Load) -> str:
+    if load.mean is not None:
+        means = f"its mean load is {load.mean} a slot, against {load.mean_limit}"
+        return f"{load.rule}: the next unit had to wait for this rule; {means}"
     if load.most is None:
         return f"{load.rule}: the next unit had to wait for this rule"
     room = f"{load.slot_count} slots have room for {load.most}"

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from solver.bounds.tiers import tier_bounds
 from solver.instance import Instance
 from solver.problem import Problem
+from solver.rules.amounts import tidy
 from solver.rules.base import Rule, RuleError
-from solver.rules.capacity import Capacity, capacity, implied
-from solver.rules.primitives import Windows
+from solver.rules.capacity import capacity
 
 
 @dataclass(frozen=True)
@@ -20,12 +20,17 @@ class Load:
     most: int | None
     """How many of them the rule needs and allows in `slot_count` slots, if it limits that."""
     slot_count: int
-    floor: int = 0
+    unavoidable: float = 0
     """No sequence with this many slots has a lower score for this soft rule."""
+    mean: float | None = None
+    mean_limit: float | None = None
+    """If the rule weighs its units: their mean weight, and the mean that it can bear for good."""
 
     @property
     def share(self) -> float | None:
         """The demand as a share of the capacity."""
+        if self.mean is not None and self.mean_limit:
+            return self.mean / self.mean_limit
         return self.demand / self.most if self.most else None
 
     @property
@@ -39,8 +44,10 @@ class Load:
             parts.append(f"{self.slot_count} slots have room for {self.most}")
         if self.least is not None:
             parts.append(f"{self.slot_count} slots need {self.least}")
-        if self.floor:
-            parts.append(f"no sequence scores below {self.floor}")
+        if self.mean is not None:
+            parts.append(f"a mean of {self.mean} a slot, against {self.mean_limit}")
+        if self.unavoidable:
+            parts.append(f"no sequence scores below {self.unavoidable}")
         return "; ".join(parts)
 
 
@@ -51,21 +58,21 @@ def rule_loads(problem: Problem) -> list[Load]:
 
 
 def _load(instance: Instance, rule: Rule, slot_count: int) -> Load:
-    selected = instance.horizon(slot_count).selected(rule.units)
-    demand = int(instance.quantities[selected].sum())
-    floor = 0
+    horizon = instance.horizon(slot_count)
+    selected = horizon.selected(rule.units)
+    load = Load(rule.name, int(instance.quantities[selected].sum()), None, None, slot_count)
     if not rule.hard:
-        floor = int(sum(tier_bounds(instance, instance.terms(slot_count, [rule]), slot_count)))
-    room = None if rule.judges_whole_horizon else _room(instance, rule, slot_count)
-    if room is None:
-        return Load(rule.name, demand, None, None, slot_count, floor)
-    most = room.most if room.most < slot_count else None
-    return Load(rule.name, demand, room.least or None, most, slot_count, floor)
-
-
-def _room(instance: Instance, rule: Rule, slot_count: int) -> Capacity | None:
+        bounds = tier_bounds(instance, instance.terms(slot_count, [rule]), slot_count)
+        load = replace(load, unavoidable=tidy(sum(bounds)))
+    if slot_count and (means := rule.mean_load(horizon)):
+        return replace(load, mean=tidy(means[0]), mean_limit=tidy(means[1]))
+    if rule.judges_whole_horizon:
+        return load
     with suppress(RuleError):
+        # A soft spacing is an automaton, which shows no room.
         rule = replace(rule, priority=None, weight=1)
-    found = rule.primitives(instance.horizon(slot_count))
-    limits = [implied(each, each.selected) for each in found if isinstance(each, Windows)]
-    return capacity(limits, slot_count)
+    room = capacity((each.limits_on(selected) for each in rule.primitives(horizon)), slot_count)
+    if room is None:
+        return load
+    most = room.most if room.most < slot_count else None
+    return replace(load, least=room.least or None, most=most)

@@ -1,19 +1,24 @@
 """What every kind of rule offers."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import accumulate
 from typing import ClassVar, Self
 
+from solver.rules.amounts import LARGEST as LARGEST
+from solver.rules.amounts import tidy
+from solver.rules.compact import compact
+from solver.rules.findings import Allowed, Obstacle
 from solver.rules.primitives import Horizon, Primitive
 from solver.rules.selector import Selector
 from solver.rules.stretch import FAR, Stretch, Waiver
 from solver.unit import Unit
 
-LARGEST = 1_000_000
-"""No width, count or cost in a rule may exceed this, so that sums of them stay exact."""
+FOLDED = {"folded": True}
+"""The metadata of a field that names options or attributes, which match whatever their case."""
 
-Fault = tuple[int, int, str] | tuple[int, int, str, bool]
+Fault = tuple[int, float, str] | tuple[int, float, str, bool]
 """The slot, amount and cause of a violation, and SHORTFALL if it is a minimum that is missed."""
 SHORTFALL = True
 
@@ -22,11 +27,15 @@ SHORTFALL = True
 class Violation:
     rule: str
     slot: int
-    amount: int
+    amount: float
     """What it adds to the score of a soft rule's tier, by the rule's weight."""
     cause: str
     shortfall: bool = False
     """Whether it is a minimum that is missed."""
+
+
+PaidFor = Callable[["Rule"], Iterable[Violation]]
+"""Gives a rule's violations in the plan as it was."""
 
 
 class RuleError(ValueError):
@@ -38,6 +47,7 @@ class Rule(ABC):
     """A kind states its meaning twice: `judge` for the verifier, `compile` for the search."""
 
     kind: ClassVar[str]
+    reads_due_slots: ClassVar[bool] = False
     reads_quantities: ClassVar[bool] = False
     """Whether what it asks of a slot depends on the mix of the whole horizon."""
 
@@ -116,6 +126,49 @@ class Rule(ABC):
         """Whether units with the same `trait` do best side by side."""
         return False
 
+    def longest_gap(self) -> int | None:
+        """How many slots in a row may go without its units, anywhere on the line."""
+        return None
+
+    def shortest_run(self) -> int:
+        """How many units with the same `trait` have to follow each other."""
+        return 1
+
+    def units_lacking(self, missed: Sequence[Violation]) -> int:
+        """How many more units would cure these shortfalls."""
+        return int(sum(violation.amount for violation in missed))
+
+    def for_horizons(self, horizons: int, paid_for: PaidFor, growing: bool) -> Self:
+        """The rule for a repair that replans several horizons, and may add one if `growing`."""
+        return self
+
+    def covers(self, first_slot: int) -> bool:
+        """Whether it sees every slot from this one on, in one stretch."""
+        return not (self.to_slot or self.waivers) and (self.from_slot or 1) <= first_slot
+
+    def obstacle(self, horizon: Horizon) -> Obstacle | None:
+        """Why no order of these units, with any idle slots, keeps the rule; if that is plain."""
+        return None
+
+    def least_cost(self, horizon: Horizon, rules: Sequence["Rule"]) -> int:
+        """What its primitives cost at least under the line's hard rules, beyond their bounds."""
+        return 0
+
+    def mean_load(self, horizon: Horizon) -> tuple[float, float] | None:
+        """If it weighs its units: their mean weight, and the mean that it can bear for good."""
+        return None
+
+    def allowed_at(self, slot: int) -> Allowed:
+        """For a chart."""
+        most, width = self.plain_ratio() or (None, 1)
+        return Allowed(most, None, width)
+
+    def loads(self, line: Sequence[Unit | None], widths: Sequence[int]) -> Sequence[float]:
+        """For a chart: the load at each of the last slots of `line`, one for each width."""
+        totals = [0, *accumulate(map(self.units.matches, line))]
+        ends = enumerate(widths, len(line) - len(widths) + 1)
+        return [totals[end] - totals[max(0, end - width)] for end, width in ends]
+
     @property
     def range_length(self) -> int:
         return (self.to_slot or FAR) - (self.from_slot or 1) + 1
@@ -156,8 +209,13 @@ class Rule(ABC):
         last_named = max(self.to_slot or self.from_slot or 1, self.last_waived_slot)
         return self.reach_back(slot) + 2 * (self.every or 0) + max(0, last_named - slot) + 1
 
+    def selectors(self) -> list[Selector]:
+        """All by which it tells units apart, with those that they are made of."""
+        own = (setting for setting in vars(self).values() if isinstance(setting, Selector))
+        return [part for selector in own for part in selector.parts()]
+
     def options_read(self) -> frozenset[str]:
-        return self.units.options_read()
+        return frozenset(part.option for part in self.selectors() if part.option is not None)
 
     def numbers_read(self) -> frozenset[str]:
         """The attributes that must hold a number, 0 or more, in each unit that the rule selects."""
@@ -212,13 +270,13 @@ class Rule(ABC):
     ) -> Iterator[Violation]:
         """Check `placed`, which starts at `first_slot`, in code that no search uses."""
         for stretch in self.stretches(earlier, first_slot, len(placed)):
-            for slot, amount, cause, *shortfall in self.judge(stretch, placed):
-                yield Violation(self.name, slot, amount * self.weight, cause, any(shortfall))
+            for slot, amount, cause, *short in self.judge(stretch, placed):
+                yield Violation(self.name, slot, tidy(amount * self.weight), cause, any(short))
 
     def primitives(self, horizon: Horizon) -> Iterator[Primitive]:
         """By weight, their costs add up to a soft rule's violations. A hard rule holds at 0."""
-        for stretch in self.stretches(horizon.earlier, horizon.first_slot, horizon.slot_count):
-            yield from self.compile(stretch, horizon)
+        stretches = self.stretches(horizon.earlier, horizon.first_slot, horizon.slot_count)
+        return iter(compact(each for own in stretches for each in self.compile(own, horizon)))
 
     @abstractmethod
     def validate(self) -> None:

@@ -1,16 +1,19 @@
-"""How many units of one sort a horizon can hold, under all the limits on that sort at once.
+"""How many units of one group a horizon can hold, under all the limits on that group at once.
 
 Limits on windows are limits on differences of running totals, so the answer is a shortest path.
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
-import numpy as np
+from solver.arrays import Flags, Integers
 
-from solver.arrays import Flags
-from solver.rules.primitives import UNGATED, UNLIMITED, Windows
+if TYPE_CHECKING:
+    from solver.rules.primitives import Primitive
 
+UNLIMITED = 2**30
+_UNREACHED = 2**62
 _SWEEPS = 40
 """Stopping early leaves a bound that is weaker, but true."""
 
@@ -29,31 +32,30 @@ class Capacity:
         return self.most_by_slot[-1]
 
 
-def implied(windows: Windows, sort: Flags) -> Windows | None:
-    """What hard `windows` demand of the models in `sort`, if anything."""
-    # A window that looks back past its gate surely limits the part behind the gate.
-    starts = np.where(windows.gates == UNGATED, windows.starts, windows.gates)
-    own, lengths = windows.selected, windows.ends - starts
-    least, most = np.zeros_like(starts), np.full_like(starts, UNLIMITED)
-    if not (sort & ~own).any():
-        most = np.maximum(windows.most, 0)
-    if not (own & ~sort).any():
-        least = windows.least
-    if not (own & sort).any():
-        most = np.minimum(most, lengths - windows.least)
-    if not ((least > 0) | (most < lengths)).any():
-        return None
-    return replace(windows, weights=sort.astype(np.int64), starts=starts, least=least, most=most)
+@dataclass(frozen=True)
+class Limits:
+    """The least and the most that slots `starts[w]` up to, but without, `ends[w]` hold."""
+
+    starts: Integers
+    ends: Integers
+    least: Integers
+    most: Integers
 
 
-def capacity(limits: Iterable[Windows | None], slot_count: int) -> Capacity | None:
-    """Bounds on the total under `implied` limits, or None if no total meets them."""
-    forward = [(slot + 1, slot, 1) for slot in range(slot_count)]
+def implied(primitive: "Primitive", group: Flags) -> Limits | None:
+    return primitive.limits_on(group)
+
+
+def capacity(
+    limits: Iterable[Limits | None], slot_count: int, most_in_a_slot: int = 1
+) -> Capacity | None:
+    """Bounds on the total, or None if no total meets the limits."""
+    forward = [(slot + 1, slot, most_in_a_slot) for slot in range(slot_count)]
     backward = [(slot, slot + 1, 0) for slot in range(slot_count)]
     for windows in filter(None, limits):
         columns = (windows.starts, windows.ends, windows.least, windows.most)
         for start, end, least, most in zip(*(column.tolist() for column in columns), strict=True):
-            if most < end - start:
+            if most < (end - start) * most_in_a_slot:
                 forward.append((end, start, most))
             if least > 0:
                 backward.append((start, end, -least))
@@ -64,7 +66,7 @@ def capacity(limits: Iterable[Windows | None], slot_count: int) -> Capacity | No
 
 
 def _distances(edges: list[Edge], slot_count: int, origin: int) -> list[int] | None:
-    distances = [UNLIMITED] * (slot_count + 1)
+    distances = [_UNREACHED] * (slot_count + 1)
     distances[origin] = 0
     parents = [-1] * (slot_count + 1)
     for sweep in range(_SWEEPS):

@@ -35,4 +35,4 @@ def challenge_rules(
 
 def challenge_score(rules: Iterable[Rule], violations: Iterable[Violation]) -> int:
     weights = {rule.name: WEIGHTS[rule.priority] for rule in rules if rule.priority is not None}
-    return sum(weights.get(violation.rule, 0) * violation.amount for violation in violations)
+    return int(sum(weights.get(each.rule, 0) * each.amount for each in violations))

@@ -1,11 +1,13 @@
 """Few changes of an attribute, such as the colour, from one unit to the next."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Self
 
 import numpy as np
 
-from solver.rules.base import LARGEST, Fault, Rule
+from solver.rules.base import LARGEST, Fault, PaidFor, Rule
+from solver.rules.batches import fewest_batches
 from solver.rules.primitives import Automaton, Horizon, Primitive
 from solver.rules.selector import value_of
 from solver.rules.stretch import Stretch
@@ -55,6 +57,27 @@ class Changeover(Rule):
     def reach_back(self, first_slot: int) -> int:
         return self.slots_into_range(first_slot) if self._shares_allowance else MEMORY
 
+    def for_horizons(self, horizons: int, paid_for: PaidFor, growing: bool) -> Self:
+        if not (self.hard and self.at_most and self.to_slot is None):
+            return self
+        paid = int(sum(violation.amount for violation in paid_for(replace(self, at_most=0))))
+        allowed = max(self.at_most * max(horizons, 1), paid + self.at_most * growing)
+        return replace(self, at_most=min(allowed, LARGEST))
+
+    def least_cost(self, horizon: Horizon, rules: Sequence[Rule]) -> int:
+        """From the batches that each value needs, given what the hard rules allow in one batch."""
+        if self.ranged:
+            return 0
+        supply = {value for value, units in horizon.supply(self.trait).items() if units}
+        batches = fewest_batches(self, horizon, rules)
+        values = supply.union(map(self.trait, horizon.earlier)) - {None}
+        pairs = ((old, new) for old in values for new in values - {old})
+        cheapest = min((self.cost_of(*pair) for pair in pairs), default=0) if self.costs else 1
+        held = map(self.trait, reversed(horizon.earlier[-MEMORY:]))
+        current = next((value for value in held if value is not None), None)
+        changes = batches - 1 if current is None or current in supply else batches
+        return max(0, changes * cheapest * (len(values) > 1) - (self.at_most or 0))
+
     def judge(self, stretch: Stretch, placed: Sequence[Unit | None]) -> Iterator[Fault]:
         current, paid = None, 0
         for slot, unit in stretch.line(placed).items():
@@ -75,7 +98,7 @@ class Changeover(Rule):
             if self._shares_allowance:
                 allowance = max(allowance - self.cost_of(current, value), 0)
             current = current if value is None else value
-        values = list(map(self.trait, horizon.classes))
+        values = horizon.values(self.trait)
         letters = {value: letter for letter, value in enumerate(dict.fromkeys(values))}
         named = (value for value in letters if value is not None)
         states = {value: state for state, value in enumerate(dict.fromkeys([current, *named]))}

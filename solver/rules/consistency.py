@@ -3,15 +3,13 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import compress, product
 
 import numpy as np
 
 from solver.rules.base import Rule, RuleError
-from solver.rules.capacity import capacity, implied
-from solver.rules.primitives import Horizon, Windows
-from solver.rules.run import Run
+from solver.rules.capacity import Limits, capacity
+from solver.rules.primitives import Horizon
 from solver.rules.selector import Selector
 from solver.unit import Unit
 
@@ -30,8 +28,7 @@ def check_rules(rules: Sequence[Rule]) -> None:
         rule.require(selects, "no unit can meet all of its conditions")
     hard = [rule for rule in rules if rule.hard]
     for rule in hard:
-        if isinstance(rule, Run):
-            _check_shortest_run(rule, hard)
+        _check_shortest_run(rule, hard)
         if not rule.judges_whole_horizon and _demands_units(rule):
             _check_minimum(rule, [other for other in hard if not other.judges_whole_horizon])
 
@@ -55,18 +52,18 @@ def _samples(*selectors: Selector) -> list[Unit]:
     ]
 
 
-def _limits(rule: Rule, sort: Selector, first_slot: int, slot_count: int) -> list[Windows]:
+def _limits(rule: Rule, group: Selector, first_slot: int, slot_count: int) -> list[Limits]:
     """What `rule` demands of the units of another selector."""
-    samples = _samples(rule.units, sort)
+    samples = _samples(rule.units, group)
     if not samples:
         return []
     horizon = Horizon([*samples, None], np.ones(len(samples) + 1, int), (), first_slot, slot_count)
-    selected = horizon.selected(sort)
-    found = [part for part in rule.primitives(horizon) if isinstance(part, Windows)]
+    selected = horizon.selected(group)
+    found = rule.primitives(horizon)
     if rule.to_slot is not None and rule.slots_into_range(first_slot):
         # The slots before these may have met its minimum.
-        found = [replace(part, least=np.zeros_like(part.least)) for part in found]
-    return [limit for part in found if (limit := implied(part, selected))]
+        found = (part for part in found if not part.is_minimum)
+    return [limit for part in found if (limit := part.limits_on(selected))]
 
 
 def _span(rule: Rule) -> int:
@@ -96,24 +93,28 @@ def _check_minimum(rule: Rule, hard: Sequence[Rule]) -> None:
         raise _contradiction(*limits)
 
 
-def _can_hold(limits: dict[str, list[Windows]], slot_count: int) -> bool:
+def _can_hold(limits: dict[str, list[Limits]], slot_count: int) -> bool:
     return capacity((each for found in limits.values() for each in found), slot_count) is not None
 
 
-def _check_shortest_run(run: Run, hard: Sequence[Rule]) -> None:
-    least = run.at_least or 1
+def _check_shortest_run(run: Rule, hard: Sequence[Rule]) -> None:
+    least = run.shortest_run()
     if least == 1 or run.ranged:
         return
     for other in hard:
         if other is run or other.ranged:
             continue
-        if isinstance(other, Run) and (other.units, other.by) == (run.units, run.by):
-            if least > (other.at_most or least):
+        if other.longest_batch() and _grouping(other) == _grouping(run):
+            if least > (other.longest_batch() or least):
                 raise _contradiction(run.name, other.name)
         elif not other.judges_whole_horizon:
             room = capacity(_limits(other, run.units, 1, least), least)
             if room is not None and room.most < least:
                 raise _contradiction(run.name, other.name)
+
+
+def _grouping(rule: Rule) -> tuple[Selector, str | None]:
+    return rule.units, getattr(rule, "by", None)
 
 
 def _contradiction(*names: str) -> RuleError:

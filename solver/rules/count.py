@@ -4,8 +4,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from solver.rules.base import LARGEST, SHORTFALL, Fault, Rule
+from solver.rules.findings import Allowed
 from solver.rules.primitives import UNLIMITED, Horizon, Primitive, Windows
-from solver.rules.stretch import Stretch
+from solver.rules.stretch import FAR, Stretch
 from solver.unit import Unit
 
 
@@ -46,6 +47,9 @@ class Count(Rule):
     @property
     def shortfall_per_unit(self) -> int:
         return int(self.least > 0)
+
+    def allowed_at(self, slot: int) -> Allowed:
+        return Allowed(None if self.most == UNLIMITED else self.most, self.least or None, FAR)
 
     def reach_back(self, first_slot: int) -> int:
         return self.slots_into_range(first_slot) if self.most else 0

@@ -16,6 +16,7 @@ class Lateness(Rule):
     """A late unit costs the slots by which it is late. One with no due slot is never late."""
 
     kind = "lateness"
+    reads_due_slots = True
 
     grace: int = 0
     """Slots after the due one that still count as on time."""
@@ -39,7 +40,7 @@ class Lateness(Rule):
     def compile(self, stretch: Stretch, horizon: Horizon) -> Iterator[Primitive]:
         due = [
             UNLIMITED if slot is None else min(slot - horizon.first_slot, UNLIMITED)
-            for slot in map(self.trait, horizon.classes)
+            for slot in horizon.values(self.trait)
         ]
         earliest = np.full(len(due), -UNLIMITED)
         yield SlotWindows(earliest, np.array(due), stretch.offset, stretch.offset + len(stretch))

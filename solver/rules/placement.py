@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.rules.base import Fault, Rule
+from solver.rules.findings import Obstacle
 from solver.rules.primitives import UNLIMITED, Automaton, Horizon, Primitive, SlotWindows
-from solver.rules.stretch import Stretch
+from solver.rules.stretch import FAR, Stretch
 from solver.unit import Unit
 
 
@@ -29,6 +30,27 @@ class Placement(Rule):
 
     def concerns(self, unit: Unit) -> bool:
         return unit.has_placement or unit.order in self.followed
+
+    def obstacle(self, horizon: Horizon) -> Obstacle | None:
+        """Some span of slots is too short for the units that must go into it."""
+        first, quantities = horizon.first_slot, horizon.quantities
+        units = [unit or Unit("") for unit in horizon.classes]
+        earliest = np.array([max(unit.earliest_slot or first, first) for unit in units])
+        latest = np.array([FAR if unit.latest_slot is None else unit.latest_slot for unit in units])
+        due = np.flatnonzero((latest < FAR) & (quantities > 0))
+        due = due[np.argsort(latest[due], kind="stable")]
+        for start in np.unique(earliest[due])[::-1].tolist():
+            own = due[earliest[due] >= start]
+            crowded = np.flatnonzero(quantities[own].cumsum() > latest[own] - start + 1)
+            if len(crowded):
+                own = own[: crowded[0] + 1]
+                end, count = int(latest[own[-1]]), int(quantities[own].sum())
+                span = f"slot {end}" if start == end else f"slots {start} to {end}"
+                cause = f"{count} units have to go into {span}"
+                if end < start:
+                    cause = f"a unit has to go by slot {end}, but cannot before slot {start}"
+                return Obstacle(cause, None, np.isin(range(len(units)), own))
+        return None
 
     def reach_back(self, first_slot: int) -> int:
         return 0

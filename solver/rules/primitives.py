@@ -13,32 +13,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solver.arrays import Flags, Integers
-from solver.rules.selector import Selector
+from solver.rules.capacity import UNLIMITED as UNLIMITED
+from solver.rules.capacity import Limits, capacity
+from solver.rules.horizon import Horizon as Horizon
 from solver.rules.stretch import Stretch
-from solver.unit import Unit
 
 State = TypeVar("State", bound=Hashable)
 Letter = TypeVar("Letter", bound=Hashable)
 
-UNLIMITED = 2**30
 UNGATED = -1
-
-
-@dataclass(frozen=True)
-class Horizon:
-    """What a rule is compiled for."""
-
-    classes: Sequence[Unit | None]
-    """One unit for each set of interchangeable ones, and last None for the idle slot."""
-    quantities: Integers
-    earlier: Sequence[Unit | None]
-    first_slot: int
-    slot_count: int
-    asked_slots: int = 0
-    """Minimums are asked as if the horizon had at least so many slots."""
-
-    def selected(self, selector: Selector) -> Flags:
-        return np.array([selector.matches(unit) for unit in self.classes])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,6 +43,24 @@ class Primitive(ABC):
     @abstractmethod
     def cost(self, sequence: Integers) -> Integers:
         """Of one sequence, or of each row of a matrix."""
+
+    def least_cost(self, quantities: Integers, slot_count: int) -> int:
+        """No sequence of so many units of each class, in so many slots, costs less."""
+        return 0
+
+    def limits_on(self, group: Flags) -> Limits | None:
+        """What a cost of 0 demands of the number of units of these classes, if anything."""
+        return None
+
+    @property
+    def units_only_add(self) -> bool:
+        """Whether a unit in place of an idle slot never lowers the cost."""
+        return False
+
+    @property
+    def deadlines(self) -> Integers | int:
+        """By class, the last slot that costs nothing."""
+        return UNLIMITED
 
 
 @dataclass(frozen=True)
@@ -129,6 +130,46 @@ class Windows(Primitive):
         blamed = totals[..., self.ends] - totals[..., self.gates]
         excess = np.where(self.gates == UNGATED, excess, np.minimum(excess, blamed))
         return np.asarray((excess + np.maximum(self.least - load, 0)).sum(axis=-1))
+
+    @property
+    def units_only_add(self) -> bool:
+        return not self.least.any()
+
+    @property
+    def _blamed_from(self) -> Integers:
+        """A window that looks back past its gate surely limits the part behind the gate."""
+        return np.where(self.gates == UNGATED, self.starts, self.gates)
+
+    def least_cost(self, quantities: Integers, slot_count: int) -> int:
+        """Each 1 beyond what the windows hold, or short of what they need, costs 1 or more."""
+        demand = int(quantities @ self.weights)
+        inherited = int(self.cost(np.full(slot_count, len(quantities) - 1)))
+        if not demand:
+            return inherited
+        if self.least.any():
+            limit = self.limits_on(self.selected) if self.is_minimum else None
+            needed = limit and capacity([limit], slot_count)
+            return max(needed.least - demand, 0) if needed else 0
+        starts, most = self._blamed_from, np.maximum(self.most, 0)
+        if ((self.ends - starts) * demand <= most * slot_count).all():
+            return inherited
+        limits = Limits(starts, self.ends, self.least, most)
+        room = capacity([limits], slot_count, int(self.weights.max()))
+        return inherited + max(demand - room.most, 0) if room else inherited
+
+    def limits_on(self, group: Flags) -> Limits | None:
+        own, starts = self.selected, self._blamed_from
+        lengths, heaviest = self.ends - starts, max(int(self.weights.max()), 1)
+        least, most = np.zeros_like(starts), np.full_like(starts, UNLIMITED)
+        needed = -(-self.least // heaviest)
+        if not (group & ~own).any():
+            most = np.maximum(self.most, 0) // self.weights[group].min(initial=heaviest)
+        if not (own & ~group).any():
+            least = needed
+        if not (own & group).any():
+            most = np.minimum(most, lengths - needed)
+        binds = ((least > 0) | (most < lengths)).any()
+        return Limits(starts, self.ends, least, most) if binds else None
 
 
 @dataclass(frozen=True)
@@ -223,6 +264,10 @@ class Lag(Primitive):
     def letters(self) -> Integers:
         return self.work
 
+    @property
+    def units_only_add(self) -> bool:
+        return True
+
     def cost(self, sequence: Integers) -> Integers:
         works = self.work[sequence.T[self.start : self.end]]
         if sequence.ndim == 1:
@@ -239,6 +284,16 @@ class Lag(Primitive):
             paid += np.maximum(behind + work - self.window, 0)
             behind = np.maximum(np.minimum(behind + work, self.window) - self.cycle, 0)
         return paid
+
+    def least_cost(self, quantities: Integers, slot_count: int) -> int:
+        """Lag that is not made up is overload, and no slot makes up more than the largest lag."""
+        if self.end - self.start < slot_count:
+            return 0
+        slots = np.append(quantities[:-1], slot_count - quantities.sum())
+        largest = max(self.window - self.cycle, 0)
+        gained = int(slots @ np.clip(self.work - self.cycle, -largest, largest))
+        too_long = int(slots @ np.maximum(self.work - self.window, 0))
+        return too_long + max(self.initial + gained - largest, 0)
 
 
 @dataclass(frozen=True)
@@ -260,3 +315,15 @@ class SlotWindows(Primitive):
         slots, classes = np.arange(self.start, self.end), sequence[..., self.start : self.end]
         early, late = self.earliest[classes] - slots, slots - self.latest[classes]
         return np.asarray((np.maximum(early, 0) + np.maximum(late, 0)).sum(axis=-1))
+
+    def least_cost(self, quantities: Integers, slot_count: int) -> int:
+        """After each slot, the units that were due by then and found no slot are one slot later."""
+        if self.end - self.start < slot_count:
+            return 0
+        due, slots = np.sort(np.repeat(self.latest, quantities)), np.arange(slot_count)
+        waiting = np.searchsorted(due, slots, side="right") - slots - 1
+        return int(np.maximum(waiting, 0).sum() + np.maximum(-due, 0).sum())
+
+    @property
+    def deadlines(self) -> Integers:
+        return self.latest

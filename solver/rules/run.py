@@ -1,4 +1,4 @@
-"""How many units of one sort follow each other."""
+"""How many units of one value follow each other."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -8,13 +8,14 @@ from itertools import groupby
 import numpy as np
 
 from solver.rules.base import SHORTFALL, Fault, Rule
+from solver.rules.findings import Allowed, Obstacle
 from solver.rules.primitives import Automaton, Horizon, Primitive, Windows
 from solver.rules.selector import Selector, value_of
-from solver.rules.stretch import Stretch
+from solver.rules.stretch import FAR, Stretch
 from solver.unit import Unit
 
 LONGEST = 5_000
-"""The search keeps a state for each length of each sort."""
+"""The search keeps a state for each length of each value."""
 
 State = tuple[str | None, int]
 """The value of the current run, and a number of its units."""
@@ -35,11 +36,14 @@ class Run(Rule):
     at_most: int | None = None
     by: str | None = None
     """An attribute, or "variant": each of its values makes runs of its own."""
+    gap: int | None = None
+    """So many other slots, or more, lie between two runs."""
 
     def validate(self) -> None:
-        self.require_between(1, LONGEST, "at_least", "at_most")
+        self.require_between(1, LONGEST, "at_least", "at_most", "gap")
         least = self.at_least or 1
-        self.require(least > 1 or self.at_most is not None, "give at_most, or at_least above 1")
+        says = least > 1 or bool(self.at_most or self.gap)
+        self.require(says, "give at_most, or at_least above 1, or gap")
         self.require(least <= (self.at_most or least), "at_least is more than at_most")
         self.require(least <= self.range_length, "its range is shorter than one run")
         self.require(self.by is not None or self.units != Selector(), "give by, or select units")
@@ -49,7 +53,7 @@ class Run(Rule):
         return (self.at_least or 1) > 1
 
     def ratio_in(self, stretch: Stretch) -> tuple[int, int] | None:
-        plain = self.hard and not (self.by or self.judges_whole_horizon)
+        plain = self.hard and not (self.by or self.gap or self.judges_whole_horizon)
         return (self.at_most, self.at_most + 1) if plain and self.at_most else None
 
     @property
@@ -64,8 +68,43 @@ class Run(Rule):
     def wants_batches(self) -> bool:
         return self.judges_whole_horizon
 
+    def shortest_run(self) -> int:
+        return self.at_least or 1
+
+    def obstacle(self, horizon: Horizon) -> Obstacle | None:
+        if (least := self.shortest_run()) == 1 or not self.covers(horizon.first_slot):
+            return None
+        current = self.trait(horizon.earlier[-1]) if horizon.earlier else None
+        causes, lacking, classes = [], 0, np.zeros(len(horizon.classes), bool)
+        for value, units in horizon.supply(self.trait).items():
+            if value in (None, current) or not units:
+                continue
+            found = f"{self.by} {value!r} has {units}" if self.by else f"there are {units}"
+            found += " unit" if units == 1 else " units"
+            found += self.units.words()
+            if units < least:
+                causes.append(f"{found}, but a run needs {least}")
+                lacking += least - units
+            elif self.at_most and -(-units // self.at_most) * least > units:
+                causes.append(f"{found}, which make no runs of {least} to {self.at_most}")
+            else:
+                continue
+            classes |= horizon.having(self.trait, value)
+        return Obstacle("; ".join(causes[:3]), lacking, classes) if causes else None
+
+    def allowed_at(self, slot: int) -> Allowed:
+        return Allowed(self.at_most, self.at_least, FAR)
+
+    def loads(self, line: Sequence[Unit | None], widths: Sequence[int]) -> Sequence[float]:
+        lengths = [
+            0 if value is None else length
+            for value, run in groupby(line, self.trait)
+            for length, _ in enumerate(run, 1)
+        ]
+        return list(map(min, lengths[len(line) - len(widths) :], widths))
+
     def plain_ratio(self) -> tuple[int, int] | None:
-        plain = self.hard and not (self.ranged or self.by or self.judges_whole_horizon)
+        plain = self.hard and not (self.ranged or self.by or self.gap or self.judges_whole_horizon)
         return (self.at_most, self.at_most + 1) if plain and self.at_most else None
 
     def trait(self, unit: Unit | None) -> str | None:
@@ -74,22 +113,29 @@ class Run(Rule):
         return "" if self.by is None else value_of(unit, self.by)
 
     def reach_back(self, first_slot: int) -> int:
-        return self.at_most or self.at_least or 0
+        return max(self.at_most or self.at_least or 0, self.gap or 0)
 
     def judge(self, stretch: Stretch, placed: Sequence[Unit | None]) -> Iterator[Fault]:
         line = stretch.line(placed)
-        supply = Counter(map(self.trait, placed))
-        for sort, run in groupby(line, lambda slot: self.trait(line[slot])):
+        ends: dict[str | None, int] = {}
+        for value, run in groupby(line, lambda slot: self.trait(line[slot])):
             slots = list(run)
-            if sort is None or slots[-1] < stretch.first - 1:
+            ended, ends[value] = ends.get(value), slots[-1]
+            if value is None or slots[-1] < stretch.first - 1:
                 continue
-            what = f"of {sort} in a row" if sort else "in a row"
+            what = f"of {value} in a row" if value else "in a row"
+            if self.gap and ended is not None and slots[0] >= stretch.first:
+                between = slots[0] - ended - 1
+                if between < self.gap:
+                    cause = f"{between} slots between two runs, but {self.gap} are needed"
+                    yield slots[0], self.gap - between, cause
             for length, slot in enumerate(slots, 1):
                 if self.at_most and length > self.at_most and slot >= stretch.first:
                     yield slot, 1, f"more than {self.at_most} units {what}"
             needed = self.at_least or 1
             if (inherited := stretch.first - slots[0]) > 0:
-                needed = min(needed, inherited + min(supply[sort], len(stretch)))
+                supply = sum(self.trait(unit) == value for unit in placed)
+                needed = min(needed, inherited + min(supply, len(stretch)))
             goes_on_unseen = self.is_waived(slots[0] - 1) or self.is_waived(slots[-1] + 1)
             if len(slots) < needed and not goes_on_unseen:
                 cause = f"{len(slots)} units {what}, but {self.at_least} are needed"
@@ -97,10 +143,7 @@ class Run(Rule):
 
     def compile(self, stretch: Stretch, horizon: Horizon) -> Iterator[Primitive]:
         held = [self.trait(unit) for unit in stretch.earlier]
-        values = [self.trait(unit) for unit in horizon.classes]
-        supply: Counter[str | None] = Counter()
-        for value, quantity in zip(values, horizon.quantities.tolist(), strict=True):
-            supply[value] += quantity
+        values, supply = horizon.values(self.trait), Counter(horizon.supply(self.trait))
         current = held[-1] if held else None
         length = 0 if current is None else len(list(next(groupby(reversed(held)))[1]))
         if self.at_most and self.by is None:
@@ -120,11 +163,21 @@ class Run(Rule):
                 return (value, min(so_far + 1, most)), int(so_far == most)
 
             yield Automaton.explore(stretch, values, (current, min(length, most)), lengthen)
+        for value in supply if self.gap else ():
+            if value is not None and (not self.by or supply[value] + (value in held) > 1):
+                to_wait = max((self.gap or 0) - held[::-1].index(value), 0) if value in held else 0
+                letters = horizon.having(self.trait, value).tolist()
+                yield Automaton.explore(stretch, letters, to_wait, self._keep_gap)
         if (least := self.at_least or 1) > 1:
             lacking = min(max(least - length, 0), supply[current], len(stretch)) if length else 0
             if self.is_waived(stretch.first - length - 1):
                 current, lacking = current if length else _UNSEEN, 0
             yield self._minimum(stretch, values, (current, lacking), least)
+
+    def _keep_gap(self, to_wait: int, is_own: bool) -> tuple[int, int]:
+        """While a run lasts the whole gap is still to come, so going on with it is free."""
+        gap = self.gap or 0
+        return (gap, to_wait if to_wait < gap else 0) if is_own else (max(to_wait - 1, 0), 0)
 
     def _minimum(
         self, stretch: Stretch, values: list[str | None], initial: State, least: int

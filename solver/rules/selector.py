@@ -43,6 +43,16 @@ class Selector:
     def options_read(self) -> frozenset[str]:
         return frozenset(part.option for part in self.parts() if part.option is not None)
 
+    def words(self) -> str:
+        """What follows "units" in a sentence, with its space: " of variant 'QV'"."""
+        said = [f" of variant {self.variant!r}"] if self.variant is not None else []
+        said += [f" with option {self.option!r}"] if self.option is not None else []
+        said += [f" with {name} {value!r}" for name, value in self.attributes.items()]
+        said += [part.words() for part in self.all_of]
+        said += [" or".join(part.words() for part in self.any_of)]
+        said += [f" not{part.words()}" for part in self.none_of]
+        return " and".join(filter(None, said))
+
 
 def value_of(unit: Unit, by: str) -> str | None:
     """What a rule's `by` reads: the variant, or the attribute of that name."""

@@ -47,27 +47,29 @@ class Spread(Rule):
         return 0
 
     def judge(self, stretch: Stretch, placed: Sequence[Unit | None]) -> Iterator[Fault]:
-        totals = Counter(sort for sort in map(self.trait, placed) if sort is not None)
+        totals = Counter(value for value in map(self.trait, placed) if value is not None)
         so_far: Counter[str | None] = Counter()
         for passed, (slot, unit) in enumerate(stretch.new(placed), 1):
             so_far[self.trait(unit)] += 1
-            for sort, total in totals.items():
+            for value, total in totals.items():
                 # Scaled by the number of slots, to stay in whole numbers.
-                distance = abs(so_far[sort] * len(placed) - passed * total)
+                distance = abs(so_far[value] * len(placed) - passed * total)
                 if distance > self.tolerance * len(placed) and not self.is_waived(slot):
                     amount = math.ceil(Fraction(distance, len(placed))) - self.tolerance
-                    what = f"{so_far[sort]} units of {sort}" if sort else f"{so_far[sort]} units"
+                    what = (
+                        f"{so_far[value]} units of {value}" if value else f"{so_far[value]} units"
+                    )
                     even = passed * total / len(placed)
                     yield slot, amount, f"{what} so far, where an even pace has {even:.1f}"
 
     def compile(self, stretch: Stretch, horizon: Horizon) -> Iterator[Primitive]:
-        sorts = list(map(self.trait, horizon.classes))
         passed = 1 + np.flatnonzero(
             [not self.is_waived(stretch.first + at) for at in range(len(stretch))]
         )
-        for sort in dict.fromkeys(sort for sort in sorts if sort is not None):
-            selected = np.array([other == sort for other in sorts])
-            shares = passed * horizon.quantities[selected].sum()
+        for value, total in horizon.supply(self.trait).items():
+            if value is None:
+                continue
+            selected, shares = horizon.having(self.trait, value), passed * total
             yield Windows.over(
                 stretch,
                 selected,

@@ -75,12 +75,15 @@ def _settings_of(kind, width):
             "at_least": st.sampled_from([None, None, 1, 2]),
             "of": st.integers(2, width + 1),
             "whole_windows": st.sampled_from([False, False, False, True]),
-            "changes": st.lists(change, max_size=2).map(tuple),
+            "changes": st.just(()) | st.lists(change, max_size=2).map(tuple),
+            "by": st.none() | by,
+            "sum": st.sampled_from([None, None, "work"]),
         },
         "count": {"at_least": maybe(small), "at_most": maybe(st.integers(0, width))},
-        "spacing": {"at_least": small},
-        "run": {"at_least": maybe(small), "at_most": maybe(small), "by": by},
-        "succession": {"not_after": selectors},
+        "spacing": {"at_least": maybe(small), "at_most": maybe(st.integers(0, width)), "by": by},
+        "run": {"at_least": maybe(small), "at_most": maybe(small), "by": by, "gap": maybe(small)},
+        "succession": {"not_after": maybe(selectors), "only_after": maybe(selectors)},
+        "together": {"by": by},
         "changeover": {
             "by": st.sampled_from(["color", "variant"]),
             "costs": st.sampled_from([{}, {"red": {"white": 5, "blue": 0}, "white": {"red": 2}}]),
@@ -134,8 +137,12 @@ def problems(draw, kind, *, demands=(1, 3), most_each=2, width=3):
         Unit,
         st.sampled_from(["car", "van"]),
         st.sets(st.sampled_from("ab")),
-        st.sampled_from([{}, *({"color": color} for color in COLORS)]),
+        st.fixed_dictionaries(
+            {"work": st.sampled_from(["1", "0.5", "1.25", "2", "0"])},
+            optional={"color": st.sampled_from(COLORS)},
+        ),
         maybe(st.integers(2, 4 * width)),
+        st.sampled_from(["A", "B", "C"]),
     )
     wanted = st.builds(Demand, units, st.integers(1, most_each))
     kinds = [kind]

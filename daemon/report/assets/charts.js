@@ -31,10 +31,13 @@ function loadChart(rule, side, width) {
   const { load, violations } = rule[side];
   const windowed = rule.most.length > 0;
   const telling = windowed || rule.selects.includes(0);
-  const height = windowed ? 46 : telling ? 26 : 10;
+  const height = rule.pace !== null ? 72 : windowed ? 46 : telling ? 26 : 10;
   const top = [rule.planned.load, rule.arrived.load, rule.most, rule.least].flat().reduce((a, b) => Math.max(a, b ?? 0), 1);
   const x = (place) => (width * (place - from)) / (to - from);
-  const y = (value) => height - ((height - 8) * value) / top;
+  // Work that fits into the cycle is no news, so a chart with a pace begins at half of it.
+  const bottom = (rule.pace ?? 0) / 2;
+  const y = (value) => height - ((height - 8) * Math.max(0, value - bottom)) / (top - bottom);
+  const lag = (place) => Math.max(0, Math.min(load[place], rule.most[place] ?? 0) - rule.pace);
   const box = (start, end, upper, lower) => `M${x(start)},${upper}H${x(end)}V${lower}H${x(start)}z`;
   const broken = new Set(violations.map(([slot]) => slot - figures.first));
   let [peaks, means, excess, marks] = ["", "", "", ""];
@@ -53,7 +56,8 @@ function loadChart(rule, side, width) {
     limit === null ? "" : `M${x(from + offset)},${y(limit)}H${x(from + offset + 1)}`).join("");
   const plot = shape("svg", { viewBox: `0 0 ${width} ${height}`, height, preserveAspectRatio: "none" },
     ...(telling ? [path("load peak", peaks), path("load", means)] : []), path("excess", excess + marks),
-    path("axis", `M0,${height}H${width}`), path("limit", limitLine(rule.most) + limitLine(rule.least)));
+    path("axis", `M0,${height}H${width}`), path("limit", limitLine(rule.most) + limitLine(rule.least)),
+    ...(rule.pace === null ? [] : [path("axis", `M0,${y(rule.pace)}H${width}`)]));
   const label = `${rule.name}, ${side}: ${counted(rule[side].total, "violation")}`;
   const limit = rule.most.slice(from, to).find((value) => value !== null);
   const scale = limit === undefined ? [] : [shape("text", { x: -4, y: y(limit) + 3, "text-anchor": "end" }, limit)];
@@ -65,7 +69,8 @@ function loadChart(rule, side, width) {
     if (load[place] === undefined) return hideTip();
     showTip(event, `Slot ${number(figures.first + place)}`, [
       ["order", figures.units[figures[side][place]]?.order ?? "none"],
-      ["load", windowed && counted(load[place], "unit")],
+      ["load", windowed && (rule.measure === "units" ? counted(load[place], "unit") : `${load[place]} ${rule.measure}`)],
+      ["lag", rule.pace !== null && `${number(lag(place), 1)} ${rule.measure}`],
       ["at most", rule.most[place]?.toString()],
       ["at least", rule.least[place]?.toString()],
       ...violations.filter(([slot]) => slot === figures.first + place).map(([, cause]) => ["▲", cause]),

@@ -44,7 +44,7 @@ def test_the_load_of_a_changeover_rule_is_a_floor_that_heeds_the_hard_rules():
     paint = Changeover(name="paint", by="color", priority=1)
     problem = Problem(demands(ar=10, l=20), [paint])
     floors = [
-        rule_loads(replace(problem, rules=[paint, *hard]))[0].floor
+        rule_loads(replace(problem, rules=[paint, *hard]))[0].unavoidable
         for hard in (
             [],
             [Run(name="batch", by="color", at_most=5)],
@@ -60,7 +60,7 @@ def test_the_load_of_a_changeover_rule_is_a_floor_that_heeds_the_hard_rules():
 def test_a_line_left_at_a_colour_that_no_unit_has_needs_one_change_more(earlier, floor):
     paint = Changeover(name="paint", by="color", priority=1)
     problem = Problem(demands(r=3, l=3), [paint], cars(earlier), 200)
-    assert rule_loads(problem)[0].floor == floor
+    assert rule_loads(problem)[0].unavoidable == floor
 
 
 def test_idle_slots_name_the_station_its_demand_and_its_capacity():

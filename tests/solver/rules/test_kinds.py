@@ -135,6 +135,7 @@ def test_a_rule_needs_no_more_of_the_past_than_it_asks_for(kind, data):
     near = line[max(0, cut - rule.reach_back(cut + 1)) : cut]
     found = list(rule.violations(near, line[cut:], cut + 1))
     assert found == list(rule.violations(line[:cut], line[cut:], cut + 1))
-    per_horizon = kind == "spread" or (kind == "changeover" and rule.to_slot is None)
+    per_horizon = kind in ("spread", "together") or (kind == "changeover" and rule.to_slot is None)
+    per_horizon |= kind == "spacing" and rule.at_most is not None
     if rule.hard and not (per_horizon or found or any(rule.violations([], line[:cut], 1))):
         assert list(rule.violations([], line, 1)) == []
