@@ -80,7 +80,7 @@ def _is_options(table: Table, column: int, known: Headers) -> bool:
 
 def _is_due(table: Table, column: int, known: Headers) -> bool:
     """Only for a rule's sake: a due time also changes which orders a horizon takes first."""
-    asked = any(rule.kind == "lateness" for rule in known.line.rules)
+    asked = any(rule.reads_due_slots for rule in known.line.rules)
     return asked and words.DUE.is_named(table.headers[column]) and bool(table.filled(column))
 
 

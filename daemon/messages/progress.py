@@ -81,7 +81,7 @@ class EarlierUnit(Order):
 def check_earlier(earlier: Sequence[EarlierUnit | None], line: LineConfig) -> list[Fault]:
     """A misspelt option would overload a station at the start of the first plan."""
     numbers = [number for number, unit in enumerate(earlier) if unit]
-    untimed = tuple(rule for rule in line.rules if rule.kind != "lateness")
+    untimed = tuple(rule for rule in line.rules if not rule.reads_due_slots)
     return check_against_line(
         [unit for unit in earlier if unit],
         line.model_copy(update={"rules": untimed}),

@@ -125,7 +125,7 @@ def _waits_for_a_repair(connection: Connection, state: Line) -> bool:
 
 def _digest(state: Line, window: Window, front: Sequence[Order]) -> str:
     config = window.units.config
-    timed = any(rule.hard and rule.kind == "lateness" for rule in window.rules)
+    timed = any(rule.hard and rule.reads_due_slots for rule in window.rules)
     facts = (
         rules_digest(window.rules),
         (config.on_overload, config.on_shortage, config.firm),

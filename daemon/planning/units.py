@@ -104,7 +104,7 @@ class Units:
         Under a hard lateness rule a unit keeps the due slot that it was planned for, or every stop
         would void the plan.
         """
-        rules = [rule for rule in self.config.rules if rule.kind == "lateness"]
+        rules = [rule for rule in self.config.rules if rule.reads_due_slots]
         hard = [rule for rule in rules if rule.hard]
 
         @cache

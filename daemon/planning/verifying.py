@@ -7,7 +7,7 @@ from dataclasses import replace
 from daemon.messages import Notice
 from daemon.planning import notices
 from daemon.planning.jobs import HorizonJob, Result
-from daemon.planning.shortage import by_rule, units_lacking
+from daemon.planning.shortage import by_rule
 from daemon.text import counted, quote
 from solver import BlockedError, Conflict, Problem, Solution, verify
 from solver.api import greedy
@@ -50,7 +50,8 @@ def _unless_short(job: HorizonJob, result: Result, solution: Solution) -> Result
     if not rules:
         return result
     causes = (
-        f"rule {quote(rule.name)} lacks {counted(units_lacking(rule, missed[rule.name]), 'unit')}"
+        f"rule {quote(rule.name)} lacks {counted(rule.units_lacking(missed[rule.name]), 'unit')}"
+        f"{rule.units.words()}"
         f" ({missed[rule.name][0].cause}), which is more than withdrawn units explain"
         for rule in rules
     )

@@ -3,6 +3,7 @@ from dataclasses import replace
 import pytest
 
 from solver.budget import Budget
+from solver.explain.conflict import proven_block, remarks
 from solver.explain.idle import idle_causes
 from solver.explain.load import rule_loads
 from solver.problem import Problem
@@ -82,19 +83,19 @@ def test_too_few_units_for_a_minimum_is_a_proven_conflict_of_that_rule_alone():
     hybrid = Ratio(name="hybrid", units=B, at_least=1, of=10)
     conflict = conflict_of(Problem(demands(a=20, b=3, x=77), [ROOF, hybrid, TOW_BAR]))
     assert (conflict.rules, conflict.demands, conflict.proven) == (("hybrid",), (1,), True)
-    assert "need at least 10 units, but there are 3" in conflict.explanation
+    assert "10 units with option 'b', but there are 3. Add 7 more" in conflict.explanation
 
 
 def test_due_units_that_a_station_cannot_build_in_time_name_both_rules():
     wanted = [Demand(car("x"), 50), Demand(car("a", due_slot=10), 5)]
     conflict = conflict_of(Problem(wanted, [TOW_BAR, ROOF, Lateness(name="due")]))
     assert (conflict.rules, conflict.demands, conflict.proven) == (("roof", "due"), (1,), True)
-    assert "5 units have to be built by slot 10, but only 4 fit" in conflict.explanation
+    assert "5 units with option 'a' have to be built by slot 10, but only 4" in conflict.explanation
 
 
 def test_a_unit_that_is_barred_for_good_blocks_at_once():
     problem = Problem(demands(a=2, x=5), [Count(name="retired", units=A, at_most=0, from_slot=2)])
-    with pytest.raises(BlockedError, match="'retired': 2 units have to be built by slot 1"):
+    with pytest.raises(BlockedError, match="'retired': 2 units .* have to be built by slot 1"):
         first_sequence(problem)
 
 
@@ -110,6 +111,64 @@ def test_a_dead_end_at_the_seam_is_proven_however_long_the_horizon():
 
 def test_a_search_that_gives_up_says_so_and_names_few_rules():
     batches = Run(name="batches", by="color", at_least=4, at_most=4)
-    conflict = conflict_of(Problem(demands(r=41, l=40, b=9), [TOW_BAR, batches, ROOF]))
+    conflict = conflict_of(
+        Problem(demands(r=40, l=8, x=1), [TOW_BAR, batches, ROOF], allow_idle=False)
+    )
     assert (conflict.rules, conflict.demands, conflict.proven) == (("batches",), (0, 1), False)
     assert "gave up" in conflict.explanation
+
+
+def test_a_shortage_is_blamed_on_its_own_rule_even_with_no_time_left():
+    others = [Count(name=f"most {n}", units=B, at_most=20 + n, to_slot=90) for n in range(8)]
+    problem = Problem(
+        demands(b=6, x=94), [*others, Count(name="day", units=B, exactly=7, to_slot=99)]
+    )
+    conflict = proven_block(problem, "", Budget(0, counts_work=True)).conflict
+    assert conflict.rules == ("day",)
+    assert conflict.explanation.endswith("but there are 6. Add 1 more, or waive the minimum")
+
+
+def pinned(text, order, slot):
+    return Demand(replace(car(text), order=order, earliest_slot=slot, latest_slot=slot))
+
+
+def test_pins_that_overload_a_station_are_named_and_other_pins_are_not():
+    pins = [pinned("a", "P", 50), pinned("a", "Q", 52), pinned("a", "R", 70)]
+    conflict = conflict_of(Problem([*pins, *demands(a=5, x=90)], [TOW_BAR, ROOF]))
+    assert (conflict.demands, conflict.proven) == ((0, 1), True)
+    assert (
+        "'roof' with the pin of order 'P' (slot 50), the pin of order 'Q'" in conflict.explanation
+    )
+
+
+def test_two_pins_in_one_slot_are_named():
+    pins = [pinned("a", "P", 9), pinned("x", "Q", 50), pinned("b", "R", 50)]
+    conflict = conflict_of(Problem([*pins, *demands(x=90)], [ROOF]))
+    assert (conflict.demands, conflict.proven) == ((1, 2), True)
+    assert conflict.explanation.endswith("'R' (slot 50): 2 units have to go into slot 50")
+
+
+@pytest.mark.parametrize(
+    ("rule", "said"),
+    [
+        (Run(name="batch", by="color", at_least=4), "color 'red' has 2 units, but a run needs 4"),
+        (Run(name="batch", units=B, at_least=4, at_most=5), "which make no runs of 4 to 5"),
+        (Succession(name="led", units=B, only_after=RED), "but those are 4 too few"),
+    ],
+)
+def test_plain_impossibilities_are_proven_without_a_search(rule, said):
+    problem = Problem(demands(r=2, bw=6), [ROOF, rule])
+    (remark,) = remarks(problem)
+    assert remark.startswith(f"Impossible: no sequence keeps the rule {rule.name!r}")
+    assert said in remark
+    assert remarks(replace(problem, allow_shortage=True)) == []
+
+
+def test_quotas_that_are_too_small_only_together_are_named():
+    shifts = [
+        Count(name=f"shift {n}", units=A, at_most=3, from_slot=10 * n - 9, to_slot=10 * n)
+        for n in (1, 2, 3)
+    ]
+    (remark,) = remarks(Problem(demands(a=12, x=18), [TOW_BAR, *shifts]))
+    assert "the rules 'shift 1', 'shift 2' and 'shift 3' together" in remark
+    assert "12 units with option 'a', but only 9 fit into slots 1 to 30" in remark

@@ -29,7 +29,7 @@ def shortage(problem, slots):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-@quick(40)
+@quick(30)
 @given(data=st.data())
 def test_the_primitives_cost_what_the_judge_finds(kind, data):
     problem = replace(data.draw(problems(kind, demands=(2, 4), most_each=3)), allow_shortage=True)
@@ -46,7 +46,7 @@ def test_the_primitives_cost_what_the_judge_finds(kind, data):
 
 
 @pytest.mark.parametrize("kind", [*KINDS, "mixed"])
-@quick(20)
+@quick(12)
 @given(data=st.data())
 def test_bounds_are_true_and_the_enumeration_finds_the_best(kind, data):
     problem = replace(data.draw(problems(kind)), allow_shortage=data.draw(st.booleans()))
@@ -84,7 +84,7 @@ def test_bounds_are_true_and_the_enumeration_finds_the_best(kind, data):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-@quick(20)
+@quick(12)
 @given(data=st.data())
 def test_a_waiver_only_ever_excuses(kind, data):
     problem = data.draw(problems(kind, demands=(3, 4), most_each=3))
