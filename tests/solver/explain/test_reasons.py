@@ -95,7 +95,7 @@ def test_due_units_that_a_station_cannot_build_in_time_name_both_rules():
 
 def test_a_unit_that_is_barred_for_good_blocks_at_once():
     problem = Problem(demands(a=2, x=5), [Count(name="retired", units=A, at_most=0, from_slot=2)])
-    with pytest.raises(BlockedError, match="'retired': 2 units .* have to be built by slot 1"):
+    with pytest.raises(BlockedError, match=r"'retired': 2 units .* have to be built by slot 1"):
         first_sequence(problem)
 
 
