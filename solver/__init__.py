@@ -13,6 +13,7 @@ from solver.rules.spacing import Spacing
 from solver.rules.spread import Spread
 from solver.rules.succession import Succession
 from solver.rules.together import Together
+from solver.rules.workload import Workload
 from solver.solution import BlockedError, Conflict, Solution
 from solver.unit import Demand, Unit
 from solver.verifier import verify
@@ -35,6 +36,7 @@ __all__ = [
     "Succession",
     "Together",
     "Unit",
+    "Workload",
     "solve",
     "verify",
     "warm_up",

@@ -11,6 +11,7 @@ from solver.rules.kinds import KINDS
 from solver.rules.ratio import CapacityChange
 from solver.rules.selector import Selector
 from solver.rules.stretch import Waiver
+from solver.rules.workload import WorkTimes
 from solver.unit import Demand, Unit
 from solver.verifier import level_cost, soft_scores
 
@@ -83,6 +84,11 @@ def _settings_of(kind, width):
         "spacing": {"at_least": maybe(small), "at_most": maybe(st.integers(0, width)), "by": by},
         "run": {"at_least": maybe(small), "at_most": maybe(small), "by": by, "gap": maybe(small)},
         "succession": {"not_after": maybe(selectors), "only_after": maybe(selectors)},
+        "workload": {
+            "seconds": st.sampled_from(["work", WorkTimes(default=0.5, option={"a": 1})]),
+            "window_seconds": st.sampled_from([0.75, 1.5, 2, 2.5]),
+            "cycle_seconds": st.sampled_from([0.8, 1]),
+        },
         "together": {"by": by},
         "changeover": {
             "by": st.sampled_from(["color", "variant"]),
