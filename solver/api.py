@@ -31,6 +31,17 @@ def solve(
     `initial` is a sequence to begin from, like `Solution.slots`. If it is valid, the result is no
     worse.
     """
+    budget = new_budget(seconds, work_limit, threads, seed)
+    if initial is not None:
+        wanted = Counter({index: each.quantity for index, each in enumerate(problem.demands)})
+        if Counter(index for index in initial if index is not None) != wanted:
+            raise ValueError("initial must hold each demand's index as often as its quantity says")
+    from solver.search.solving import search
+
+    return search(problem, budget, on_progress, [] if initial is None else [initial])
+
+
+def new_budget(seconds: float, work_limit: float | None, threads: int | None, seed: int) -> Budget:
     limit = seconds if work_limit is None else work_limit
     if not 0 <= limit < math.inf:
         name = "seconds" if work_limit is None else "work_limit"
@@ -38,14 +49,7 @@ def solve(
     if threads is not None and threads < 1:
         raise ValueError(f"threads must be 1 or more, not {threads}")
     threads = (threads or default_threads()) if work_limit is None else 1
-    if initial is not None:
-        wanted = Counter({index: each.quantity for index, each in enumerate(problem.demands)})
-        if Counter(index for index in initial if index is not None) != wanted:
-            raise ValueError("initial must hold each demand's index as often as its quantity says")
-    from solver.search.solving import search
-
-    budget = Budget(limit, work_limit is not None, threads, seed % 2**63)
-    return search(problem, budget, on_progress, [] if initial is None else [initial])
+    return Budget(limit, work_limit is not None, threads, seed % 2**63)
 
 
 def default_threads() -> int:

@@ -1,10 +1,9 @@
 """The calls of a running line. The searches load compiled code, so they are imported on use."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from solver.api import default_threads
-from solver.budget import Budget
+from solver.api import new_budget
 from solver.live.horizon import Claims, Horizon
 from solver.live.order import moved_places
 from solver.problem import Problem, Slots
@@ -42,11 +41,15 @@ def repair(
     """
     from solver.live.repairing import Limits, repaired
 
+    _check_demands(problem, rush=rush)
+    if moves < 0:
+        raise ValueError(f"moves must be 0 or more, not {moves}")
+    budget = new_budget(seconds, work_limit, 1, seed)
     firm = len(previous) if firm is None else max(firm, 0)
-    limits = Limits(firm, moves, seconds if work_limit is None else work_limit)
-    longest = max(seconds, longest or 0)
-    work = work_limit and work_limit * (longest / seconds if seconds else 1)
-    solution = repaired(problem, previous, rush, limits, _budget(longest, work, 1, seed))
+    limits = Limits(firm, moves, budget.limit)
+    if longest is not None and longest > seconds:
+        budget.limit = budget.limit * longest / seconds if seconds else work_limit or longest
+    solution = repaired(problem, previous, rush, limits, budget)
     return Repair(solution, moved_places(previous[:firm], solution.slots))
 
 
@@ -70,16 +73,21 @@ def plan_horizon(
     These are the first ones, unless `defer` allows a choice or a block would come of them. In a
     choice the demands in `overdue` have the first claim on every station, and none gives way to one
     with a lower number in `priorities` merely to keep a station full. Those in `required` are
-    always taken. `initial` is a sequence of some of the units, to begin from.
+    always taken, even beyond `size`. `initial` is a sequence of some of the units, to begin from.
     """
     from solver.live.rolling import next_horizon
 
     if size < 1:
         raise ValueError(f"size must be 1 or more, not {size}")
-    budget = _budget(seconds, work_limit, threads or default_threads(), seed)
+    _check_demands(backlog, overdue=overdue, required=required)
     priorities = priorities or [0] * len(backlog.demands)
+    if len(priorities) != len(backlog.demands):
+        raise ValueError("priorities must have one number for each demand")
+    budget = new_budget(seconds, work_limit, threads, seed)
     claims = Claims(defer, required, overdue if defer else (), priorities)
-    return next_horizon(backlog, size, claims, initial, budget, on_progress)
+    horizon = next_horizon(backlog, size, claims, initial, budget, on_progress)
+    solution = replace(horizon.solution, seconds=budget.seconds, search=budget.statistics.methods())
+    return replace(horizon, solution=solution)
 
 
 def warm_up() -> None:
@@ -89,7 +97,7 @@ def warm_up() -> None:
     annealer.warm_up()
 
 
-def _budget(seconds: float, work_limit: float | None, threads: int, seed: int) -> Budget:
-    if work_limit is not None:
-        return Budget(work_limit, counts_work=True, seed=seed % 2**63)
-    return Budget(seconds, threads=threads, seed=seed % 2**63)
+def _check_demands(problem: Problem, **arguments: Sequence[int]) -> None:
+    for name, indices in arguments.items():
+        if unknown := [index for index in indices if not 0 <= index < len(problem.demands)]:
+            raise ValueError(f"{name} names demand {unknown[0]}, which does not exist")

@@ -10,7 +10,7 @@ from solver import parameters
 from solver.arrays import Flags, Integers
 from solver.budget import Budget
 from solver.instance import HARD, SHORTAGE, Score
-from solver.live.horizon import cut_to
+from solver.live.horizon import cut_to, less
 from solver.live.pool import FIRST_SOFT, MINIMUMS_AHEAD, PROTECTED, Pool, none_within
 from solver.local_search.acceptance import Acceptance, Cooled, Relaxed, Scheduled, cooled_tier
 from solver.local_search.annealer import Annealer
@@ -105,12 +105,7 @@ class Choice:
 
     def _with_rest(self, horizon: Integers) -> Integers:
         pool = self._pool
-        taken, rest = Counter(horizon.tolist()), []
-        for unit_class in pool.unit_classes.tolist():
-            taken[unit_class] -= 1
-            if taken[unit_class] < 0:
-                rest.append(unit_class)
-        ahead, reserve = np.split(np.array(rest, np.int64), [pool.look_ahead])
+        ahead, reserve = np.split(less(pool.unit_classes, horizon), [pool.look_ahead])
         return np.concatenate([horizon, pool.spread(ahead), reserve])
 
     def _annealer(self, seam: int) -> Annealer:

@@ -1,5 +1,6 @@
 """What goes into the choice of a horizon, and what comes out."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -48,3 +49,13 @@ def cut_to(problem: Problem, units: Integers | Sequence[int]) -> Problem:
         for demand, quantity in zip(problem.demands, quantities, strict=True)
     ]
     return replace(problem, demands=demands)
+
+
+def less(values: Integers, taken: Integers) -> Integers:
+    """`values` without the first of each, as often as `taken` has it."""
+    counts, left = Counter(taken.tolist()), []
+    for value in values.tolist():
+        counts[value] -= 1
+        if counts[value] < 0:
+            left.append(value)
+    return np.array(left, np.int64)

@@ -10,6 +10,7 @@ from itertools import groupby
 
 import numpy as np
 
+from solver import parameters
 from solver.arrays import Flags, Integers
 from solver.instance import HARD, SHORTAGE, Instance, Term
 from solver.local_search.objective import Objective
@@ -101,9 +102,10 @@ def none_within(weights: Integers | Flags, first: int, end: int, tier: int) -> T
     return Term(None, tier, Windows(weights.astype(np.int64), start, stop, least, most, gate))
 
 
-def look_ahead_of(backlog: Problem, size: int, least: int, most: int) -> int:
+def look_ahead_of(backlog: Problem, size: int) -> int:
     """The slots after a horizon, up to the end of each hard rule's range that it starts."""
     last = backlog.first_slot + size - 1
     rules = (rule for rule in backlog.rules if rule.hard and rule.to_slot is not None)
     stretches = (own for rule in rules for own in rule.stretches((), backlog.first_slot, size))
-    return min(max([least, *(stretch.closes - last for stretch in stretches)]), most)
+    usual = max(parameters.LOOK_AHEAD_HORIZONS * size, parameters.LEAST_LOOK_AHEAD)
+    return min(max([usual, *(own.closes - last for own in stretches)]), parameters.MOST_LOOK_AHEAD)

@@ -10,11 +10,10 @@ from solver.problem import Problem
 
 
 class Queue:
-    """`units` has the demand of each unit. The `required` demands come first."""
+    """`units` has the demand of each unit. The `required` come first, then the other `urgent`."""
 
     def __init__(self, backlog: Problem, size: int, required: Collection[int]) -> None:
-        self._backlog, self._size = backlog, size
-        demands = backlog.demands
+        self._backlog, demands = backlog, backlog.demands
         self._quantities = np.array([demand.quantity for demand in demands], np.int64)
         waiting = np.flatnonzero(self._quantities).tolist()
         by_order = defaultdict(list)
@@ -25,11 +24,16 @@ class Queue:
             for index in waiting
             if (after := demands[index].unit.after)
         }
-        kept = self._after_predecessors(index for index in required if demands[index].quantity)
-        self.required = self._after_predecessors([*kept, *self._pressing(waiting)])
-        order = self._after_predecessors([*self.required, *waiting])
-        order = self._within_reach(order, set(kept), set(self.required))
+        self.required = self._after_predecessors(own for own in required if demands[own].quantity)
+        self._size = max(size, int(self._quantities[self.required].sum()))
+        self.urgent = self._after_predecessors([*self.required, *self._pressing(waiting)])
+        self._line_up(self._after_predecessors([*self.urgent, *waiting]))
+
+    def _line_up(self, order: list[int]) -> None:
+        self._order = order = self._within_reach(order)
         self.units = np.repeat(np.array(order, np.int64), self._quantities[order])
+        self.size = min(self._size, len(self.units))
+        """How many units the horizon takes."""
 
     def _after_predecessors(self, indices: Iterable[int]) -> list[int]:
         """The same order, but with all that a demand follows drawn before it."""
@@ -56,9 +60,10 @@ class Queue:
                 pressing = number
         return [index for _, index in due[:pressing]]
 
-    def _within_reach(self, order: list[int], kept: set[int], required: set[int]) -> list[int]:
+    def _within_reach(self, order: list[int]) -> list[int]:
         """Leave out each demand for whose earliest slot the horizon would have to idle."""
         backlog, quantities = self._backlog, self._quantities
+        required, urgent = set(self.required), set(self.urgent)
         slots = [
             (demand.unit.earliest_slot or 0) - backlog.first_slot for demand in backlog.demands
         ]
@@ -68,17 +73,17 @@ class Queue:
         for index in filter(self._predecessors.__contains__, order):
             before = self._predecessors[index]
             earliest[index] = max(earliest[index], (earliest + quantities)[before].max(initial=0))
-        leaving = {index for index in order if earliest[index] >= self._size} - kept
+        leaving = {index for index in order if earliest[index] >= self._size} - required
         while True:
             order = self._without(order, leaving)
             first = np.repeat(np.array(order, np.int64), quantities[order])[: self._size]
-            free = first[~np.isin(first, list(kept))]
+            free = first[~np.isin(first, self.required)]
             starts = np.sort(earliest[free])
             late = starts[starts > np.arange(len(first) - len(free), len(first))]
             if not len(late):
                 return order
             blamed = free[earliest[free] >= late[-1]].tolist()
-            leaving = {next((index for index in blamed[::-1] if index not in required), blamed[-1])}
+            leaving = {next((index for index in blamed[::-1] if index not in urgent), blamed[-1])}
 
     def _without(self, order: list[int], leaving: set[int]) -> list[int]:
         """Their followers wait with them."""
@@ -87,13 +92,18 @@ class Queue:
                 leaving.add(index)
         return [index for index in order if index not in leaving]
 
-    def without_early_followers(self, taken: Integers) -> Integers:
-        """A unit is taken only along with all that it follows."""
+    def lacks_required(self, taken: Integers) -> bool:
+        return bool(np.isin(taken, self.required).sum() < self._quantities[self.required].sum())
+
+    def drop_early_followers(self, taken: Integers) -> bool:
+        """If a unit is `taken` without all that it follows, every such unit leaves the queue."""
         counts = Counter(taken.tolist())
         leaving = {
             index
             for index, before in self._predecessors.items()
             if any(counts[other] < self._quantities[other] for other in before)
         }
-        order = self._without(self._after_predecessors(counts), leaving)
-        return taken[np.isin(taken, order)]
+        if leaving.isdisjoint(counts):
+            return False
+        self._line_up(self._without(self._order, leaving))
+        return True

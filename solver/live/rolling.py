@@ -12,7 +12,7 @@ from solver.arrays import Flags, Integers
 from solver.budget import Budget
 from solver.live.assessment import assess
 from solver.live.choice import Choice
-from solver.live.horizon import Claims, Deferral, Horizon, cut_to
+from solver.live.horizon import Claims, Deferral, Horizon, cut_to, less
 from solver.live.pool import look_ahead_of
 from solver.live.queue import Queue
 from solver.live.quotas import Quotas
@@ -32,73 +32,66 @@ def next_horizon(
     budget: Budget,
     on_progress: Report | None,
 ) -> Horizon:
-    horizon = _Planner(backlog, size, claims, budget).plan(initial, on_progress, defer=claims.defer)
-    last = backlog.first_slot + len(horizon.solution.slots) - 1
+    queue = Queue(backlog, size, claims.required)
+    horizon = _Planner(backlog, queue, claims, budget).plan(initial, on_progress)
+    end = backlog.first_slot + len(horizon.solution.slots)
     passed = [
         index
         for index, (own, taken) in enumerate(
             zip(backlog.demands, horizon.problem.demands, strict=True)
         )
-        if own.quantity > taken.quantity and (own.unit.latest_slot or last + 1) <= last
+        if own.quantity > taken.quantity and (own.unit.latest_slot or end) < end
     ]
     if not set(passed) <= set(claims.required):
         # Idle slots have carried the horizon past the latest slot of a unit that waits.
         claims = replace(claims, required=[*claims.required, *passed])
-        again = budget.extended(parameters.SHARE_OF_A_SECOND_TRY * budget.limit)
-        return next_horizon(backlog, size, claims, None, again, on_progress)
+        return next_horizon(backlog, size, claims, initial, _second_try(budget), on_progress)
     return horizon
 
 
-class _Planner:
-    def __init__(self, backlog: Problem, size: int, claims: Claims, budget: Budget) -> None:
-        self._backlog, self._claims, self._budget = backlog, claims, budget
-        self._queue = Queue(backlog, size, claims.required)
-        self._units = units = self._queue.units
-        self._size = min(max(size, int(np.isin(units, claims.required).sum())), len(units))
-        hard = [rule for rule in backlog.rules if rule.hard]
-        self._has_choice = bool(hard) and len(units) > self._size
-        horizon = parameters.LOOK_AHEAD_HORIZONS * size
-        self._has_minimum = any(rule.shortfall_per_unit for rule in hard)
-        self._look_ahead = min(
-            look_ahead_of(
-                backlog,
-                self._size,
-                max(horizon, parameters.LEAST_LOOK_AHEAD),
-                parameters.MOST_LOOK_AHEAD,
-            ),
-            len(units) - self._size,
-        )
+def _second_try(budget: Budget) -> Budget:
+    return budget.extended(parameters.SHARE_OF_A_SECOND_TRY * budget.limit)
 
-    def plan(self, initial: Slots | None, on_progress: Report | None, *, defer: bool) -> Horizon:
-        budget = self._budget
-        taken, witness = self._units[: self._size], None
-        if self._has_choice and (defer or self._has_minimum):
-            taken, witness = self._choose(defer=defer)
-        problem = cut_to(self._backlog, taken := self._queue.without_early_followers(taken))
+
+class _Planner:
+    def __init__(self, backlog: Problem, queue: Queue, claims: Claims, budget: Budget) -> None:
+        self._backlog, self._queue, self._claims, self._budget = backlog, queue, claims, budget
+        self._units, self._size = queue.units, queue.size
+        hard = [rule for rule in backlog.rules if rule.hard]
+        waiting = len(queue.units) - queue.size
+        self._has_choice = bool(hard and waiting)
+        self._has_minimum = any(rule.shortfall_per_unit for rule in hard)
+        self._look_ahead = min(look_ahead_of(backlog, queue.size), waiting) * self._has_minimum
+        """Only a minimum can block a later horizon, so only then does the choice look ahead."""
+
+    def plan(self, initial: Slots | None, on_progress: Report | None) -> Horizon:
+        backlog, queue, claims, budget = self._backlog, self._queue, self._claims, self._budget
+        taken, witness = self._choose()
+        if queue.drop_early_followers(taken):
+            return _Planner(backlog, queue, claims, budget).plan(initial, on_progress)
+        problem = cut_to(backlog, taken)
+        if not len(taken):
+            return Horizon(problem, assess(problem, ()), ())
+        following = self._following(taken)
         least, most = parameters.SEAM_SECONDS
-        for_seam = min(parameters.SEAM_SHARE * budget.limit, most) * self._has_choice
+        for_seam = min(parameters.SEAM_SHARE * budget.limit, most) if len(following) else 0
         starts = [_cut_or_filled(own, taken) for own in (initial, witness) if own is not None]
         report = partial(on_progress, problem) if on_progress else None
-        own = budget.portion(max(budget.left - for_seam, 0))
         try:
-            solution = search(problem, own, report, starts) if len(taken) else assess(problem, ())
+            solution = search(
+                problem, budget.portion(max(budget.left - for_seam, 0)), report, starts
+            )
         except BlockedError:
-            if defer or not self._has_choice:
+            if claims.defer or not self._has_choice:
                 raise
             # A later order is better than a block.
-            self._budget = budget.extended(parameters.SHARE_OF_A_SECOND_TRY * budget.limit)
-            return self.plan(None, on_progress, defer=True)
-        # A next horizon that may choose among many units can begin with any that fit.
-        has_plenty = defer and not self._has_minimum and len(self._units) > 2 * self._size
-        if self._has_choice and len(taken) and not has_plenty:
+            planner = _Planner(backlog, queue, replace(claims, defer=True), _second_try(budget))
+            return planner.plan(initial, on_progress)
+        if len(following):
             own = budget.extended(least).portion(max(for_seam, least))
-            following = self._left_by(taken)[
-                : self._look_ahead if self._has_minimum else self._size
-            ]
             solution = _rearranged(
                 problem, solution, eased(problem, solution.slots, following, own)
             )
-        solution = replace(solution, seconds=budget.seconds, search=budget.statistics.methods())
         return Horizon(problem, solution, self._deferrals(taken))
 
     @cached_property
@@ -108,7 +101,7 @@ class _Planner:
     @cached_property
     def _quotas(self) -> Quotas:
         peers = self._units[self._priorities >= self._priorities[self._size - 1]]
-        return Quotas(self._backlog, self._size, peers)
+        return Quotas(self._backlog, self._size, self._look_ahead, peers)
 
     def _protected(self) -> Flags:
         """Those in turn that risk being late in the next horizon, or outrank the last in turn."""
@@ -118,38 +111,39 @@ class _Planner:
         outranks = self._priorities > self._priorities[size - 1]
         return np.asarray((np.arange(len(self._units)) < size) & (due[self._units] | outranks))
 
-    def _choose(self, *, defer: bool) -> tuple[Integers, Slots | None]:
-        units, size, protected = self._units, self._size, self._protected()
-        claimed = np.isin(units, [*self._queue.required, *self._claims.overdue])
+    def _choose(self) -> tuple[Integers, Slots | None]:
+        """The units to take, and a sequence of them if the choice has found one."""
+        units, size, defer = self._units, self._size, self._claims.defer
+        if not (self._has_choice and (defer or self._has_minimum)):
+            return units[:size], None
+        protected = self._protected()
+        claimed = np.isin(units, [*self._queue.urgent, *self._claims.overdue])
         claimed &= claimed.cumsum() <= size
         places = np.argsort(~claimed, kind="stable")
-        if defer:
-            first = np.flatnonzero(claimed | protected)
-            chosen = self._quotas.choose(
-                units, first[np.argsort(~claimed[first], kind="stable")].tolist(), size
-            )
-            places = np.array(
-                list(dict.fromkeys([*np.flatnonzero(claimed).tolist(), *chosen, *places.tolist()]))
-            )
-        look_ahead = self._look_ahead if self._has_minimum else 0
+        if defer := defer or self._quotas.miss_a_minimum(units[:size]):
+            first = places[(claimed | protected)[places]].tolist()
+            chosen = self._quotas.choose(units, first, size)
+            ranked = [*np.flatnonzero(claimed).tolist(), *chosen, *places.tolist()]
+            places = np.array(list(dict.fromkeys(ranked)))
         choice = Choice(
             self._backlog,
             units[places],
             size,
             claimed[places],
             protected[places],
-            look_ahead,
+            self._look_ahead,
             self._budget,
         )
-        return choice.choose(defer=defer, in_turn=bool(places[:size].max() < size))
+        taken, witness = choice.choose(defer=defer, in_turn=bool(places[:size].max() < size))
+        return (units[:size], None) if self._queue.lacks_required(taken) else (taken, witness)
 
-    def _left_by(self, taken: Integers) -> Integers:
-        counts, left = Counter(taken.tolist()), []
-        for index in self._units.tolist():
-            counts[index] -= 1
-            if counts[index] < 0:
-                left.append(index)
-        return np.array(left, np.int64)
+    def _following(self, taken: Integers) -> Integers:
+        """The waiting units for whose sake the horizon's end may be rearranged."""
+        # A next horizon that may choose among many units can begin with any that fit.
+        has_plenty = self._claims.defer and len(self._units) > 2 * self._size
+        if not self._has_choice or (has_plenty and not self._has_minimum):
+            return taken[:0]
+        return less(self._units, taken)[: self._look_ahead or self._size]
 
     def _deferrals(self, taken: Integers) -> tuple[Deferral, ...]:
         in_turn, demands = self._units[: self._size], self._backlog.demands

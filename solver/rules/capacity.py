@@ -5,12 +5,8 @@ Limits on windows are limits on differences of running totals, so the answer is 
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
-from solver.arrays import Flags, Integers
-
-if TYPE_CHECKING:
-    from solver.rules.primitives import Primitive
+from solver.arrays import Integers
 
 UNLIMITED = 2**30
 _UNREACHED = 2**62
@@ -42,14 +38,14 @@ class Limits:
     most: Integers
 
 
-def implied(primitive: "Primitive", group: Flags) -> Limits | None:
-    return primitive.limits_on(group)
-
-
 def capacity(
-    limits: Iterable[Limits | None], slot_count: int, most_in_a_slot: int = 1
+    limits: Iterable[Limits | None],
+    slot_count: int,
+    most_in_a_slot: int = 1,
+    seam: int | None = None,
 ) -> Capacity | None:
-    """Bounds on the total, or None if no total meets the limits."""
+    """Bounds on the total, up to the `seam` if there is one. None if no total meets the limits."""
+    seam = slot_count if seam is None else seam
     forward = [(slot + 1, slot, most_in_a_slot) for slot in range(slot_count)]
     backward = [(slot, slot + 1, 0) for slot in range(slot_count)]
     for windows in filter(None, limits):
@@ -61,8 +57,8 @@ def capacity(
                 backward.append((start, end, -least))
     edges = sorted(forward) + sorted(backward, reverse=True)
     from_start = _distances(edges, slot_count, 0)
-    from_end = from_start and _distances(edges, slot_count, slot_count)
-    return Capacity(-from_end[0], from_start) if from_start and from_end else None
+    from_end = from_start and _distances(edges, slot_count, seam)
+    return Capacity(-from_end[0], from_start[: seam + 1]) if from_start and from_end else None
 
 
 def _distances(edges: list[Edge], slot_count: int, origin: int) -> list[int] | None:

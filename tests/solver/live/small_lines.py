@@ -1,12 +1,14 @@
 """Small problems under every kind of rule, and their answers by trying everything."""
 
+from dataclasses import replace
 from functools import cache
 from itertools import combinations, permutations
 
 from hypothesis import HealthCheck, Phase, settings
 from hypothesis import strategies as st
 
-from solver import Demand, Problem, Ratio, Selector, Unit
+from solver import Demand, Problem, Ratio, Selector, Unit, verify
+from solver.live import plan_horizon, repair
 from solver.rules.changeover import Changeover
 from solver.rules.count import Count
 from solver.rules.lateness import Lateness
@@ -49,6 +51,47 @@ def one_by_one(text, rules, **more):
 
 def spelled(problem, slots):
     return " ".join(placed.variant if placed else "." for placed in problem.units_in(slots))
+
+
+def planned(backlog, size, work_limit=0.1, **more):
+    horizon = plan_horizon(backlog, size, work_limit=work_limit, threads=1, **more)
+    assert verify(horizon.problem, horizon.solution) == []
+    return horizon
+
+
+def taken(horizon):
+    return [demand.quantity for demand in horizon.problem.demands]
+
+
+def backlog_of(rules, **quantities):
+    demands = [Demand(unit(name.replace("plain", "-")), n) for name, n in quantities.items()]
+    return Problem(demands, rules)
+
+
+def after(backlog, horizon):
+    slots = horizon.solution.slots
+    left = zip(backlog.demands, taken(horizon), strict=True)
+    return Problem(
+        [Demand(demand.unit, demand.quantity - count) for demand, count in left],
+        backlog.rules,
+        [*backlog.earlier, *backlog.units_in(slots)],
+        backlog.first_slot + len(slots),
+    )
+
+
+def repaired(problem, previous=None, work_limit=0.5, **more):
+    previous = range(len(problem.demands)) if previous is None else previous
+    result = repair(problem, previous, work_limit=work_limit, **more)
+    assert verify(problem, result.solution) == []
+    return result
+
+
+def without(problem, held):
+    demands = [
+        replace(own, quantity=0) if index in held else own
+        for index, own in enumerate(problem.demands)
+    ]
+    return replace(problem, demands=demands)
 
 
 units = st.builds(

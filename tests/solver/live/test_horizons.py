@@ -6,54 +6,32 @@ import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
-from solver import BlockedError, Demand, Problem, Ratio, Run, Selector, verify
+from solver import BlockedError, Demand, Problem, Ratio, Run, Selector
 from solver.budget import Budget
-from solver.live import Deferral, plan_horizon
+from solver.live import Deferral
 from solver.live.horizon import cut_to
 from solver.live.seam import eased
 from solver.rules.succession import Succession
 from solver.verifier import level_cost
 from tests.solver.live.small_lines import (
+    after,
     any_rules,
+    backlog_of,
     examples,
     fewest_idle_slots,
     having,
     is_valid,
     one_by_one,
+    planned,
     problems,
     ratio,
     ratio_rules,
     spelled,
+    taken,
     unit,
     valid_sequences,
 )
 from tests.support.rule_samples import car
-
-
-def planned(backlog, size, work_limit=0.1, **more):
-    horizon = plan_horizon(backlog, size, work_limit=work_limit, threads=1, **more)
-    assert verify(horizon.problem, horizon.solution) == []
-    return horizon
-
-
-def taken(horizon):
-    return [demand.quantity for demand in horizon.problem.demands]
-
-
-def backlog_of(rules, **quantities):
-    demands = [Demand(unit(name.replace("plain", "-")), n) for name, n in quantities.items()]
-    return Problem(demands, rules)
-
-
-def after(backlog, horizon):
-    slots = horizon.solution.slots
-    left = zip(backlog.demands, taken(horizon), strict=True)
-    return Problem(
-        [Demand(demand.unit, demand.quantity - count) for demand, count in left],
-        backlog.rules,
-        [*backlog.earlier, *backlog.units_in(slots)],
-        backlog.first_slot + len(slots),
-    )
 
 
 def rolled(backlog, size, most_deferrals=None):

@@ -1,11 +1,10 @@
 import random
-from dataclasses import replace
 
 import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
-from solver import BlockedError, Demand, Problem, verify
+from solver import BlockedError, Demand, Problem
 from solver.live import repair
 from solver.rules.count import Count
 from solver.rules.succession import Succession
@@ -21,17 +20,12 @@ from tests.solver.live.small_lines import (
     problems,
     ratio,
     ratio_rules,
+    repaired,
     spelled,
     unit,
     valid_sequences,
+    without,
 )
-
-
-def repaired(problem, previous=None, work_limit=1.0, **more):
-    previous = range(len(problem.demands)) if previous is None else previous
-    result = repair(problem, previous, work_limit=work_limit, **more)
-    assert verify(problem, result.solution) == []
-    return result
 
 
 def score(problem, previous, slots):
@@ -127,9 +121,7 @@ def test_a_plan_that_cannot_be_mended_is_blocked(problem):
 def busy_day():
     """Each block of twelve keeps both stations nearly full."""
     problem = one_by_one("ab - a b a - ab - a b - - " * 50, [ratio("a", 1, 2), ratio("b", 1, 3)])
-    held = random.Random(1).sample(range(600), 12)
-    demands = [replace(d, quantity=int(i not in held)) for i, d in enumerate(problem.demands)]
-    return replace(problem, demands=demands)
+    return without(problem, random.Random(1).sample(range(600), 12))
 
 
 def test_many_holds_at_once_cost_no_more_than_two_moves_each():

@@ -3,13 +3,11 @@ import random
 import subprocess
 import sys
 from dataclasses import replace
-from pathlib import Path
 
 import pytest
 from hypothesis import given
 
-from daemon.config import load_config
-from solver import Demand, Problem, Unit, solve, verify
+from solver import Demand, Problem, solve, verify
 from solver.budget import Budget
 from solver.rules.changeover import Changeover
 from solver.rules.count import Count
@@ -20,6 +18,7 @@ from solver.rules.spacing import Spacing
 from solver.search.first import first_sequence
 from solver.search.solving import search
 from solver.verifier import soft_scores
+from tests.support.plant_day import plant_day
 from tests.support.rule_samples import RED, A, B, car, problems, quick
 
 ROOF = Ratio(name="roof", units=A, at_most=1, of=3)
@@ -120,23 +119,7 @@ def test_many_due_slots_are_all_met():
 
 
 def test_a_day_under_a_real_plants_rules_needs_no_idle_slot():
-    path = Path(__file__).parents[3] / "examples" / "rules" / "plant-day.toml"
-    mix = [
-        ("NQ5", "hybrid", 240),
-        ("NQ5", "combustion", 400),
-        ("NQ5", "combustion sunroof", 130),
-        ("NQ5", "combustion two-tone", 90),
-        ("NQ5", "plug-in", 30),
-        ("J7", "", 160),
-        ("QV", "", 80),
-        ("SZ", "", 70),
-    ]
-    wanted = [
-        Demand(Unit(variant, set(options.split()), {"color": color}), quantity // 2)
-        for variant, options, quantity in mix
-        for color in ("red", "blue")
-    ]
-    problem = Problem(wanted, load_config(path).lines["assembly"].rules)
+    problem = plant_day()
     solution = solved(problem, 2)
     assert solution.idle_slots == 0
     assert soft_scores(problem, solution.slots)[1] < 60
