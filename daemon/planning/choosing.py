@@ -61,7 +61,7 @@ def horizon_job(
     if window.placements:
         window = window.for_replanning(0, trusted=True, growing=True)
     free = timing.room(line, config)
-    most = _most_taken(line, window)
+    most = _to_an_orders_end(front, _most_taken(line, window), window)
     turn = most if free is None else min(most, max(0, free))
     in_turn = first_units(front, turn)
     offers = _published(window, planned)
@@ -103,6 +103,15 @@ def _most_taken(line: Line, window: Window) -> int:
     if config.plan_ahead is not None:
         return min(config.horizon, _FURTHER * config.plan_ahead)
     return max(config.horizon, _TAKEN_AFRESH) if line.replan else config.horizon
+
+
+def _to_an_orders_end(front: Sequence[Order], most: int, window: Window) -> int:
+    """An order that a rule keeps whole waits for the next horizon, unless it fills this one."""
+    for order, own in zip(front, first_units(front, most), strict=True):
+        if 0 < own < min(order.open_units, most):
+            unit = window.units.of(window.units.first_of(order))
+            return most - own * any(rule.keeps_whole(unit) for rule in window.rules)
+    return most
 
 
 def _taken(front: Sequence[Order], in_turn: Sequence[int], most: int) -> int:

@@ -54,7 +54,7 @@ def is_late(status: OrderStatus, config: LineConfig) -> bool | None:
 
 def watch_due_dates(database: Database, name: str, config: LineConfig, now: datetime) -> None:
     """Under a soft lateness rule, ask for a repair whenever a further order has become late."""
-    rules = [rule for rule in config.rules if rule.reads_due_slots and not rule.hard]
+    rules = [rule for rule in config.rules if isinstance(rule, Lateness) and not rule.hard]
     if not rules:
         return
     with database.read() as connection:

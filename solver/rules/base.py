@@ -130,6 +130,10 @@ class Rule(ABC):
         """How many slots in a row may go without its units, anywhere on the line."""
         return None
 
+    def keeps_whole(self, unit: Unit) -> bool:
+        """Whether a horizon should take all of this unit's order, or none."""
+        return False
+
     def shortest_run(self) -> int:
         """How many units with the same `trait` have to follow each other."""
         return 1

@@ -43,7 +43,7 @@ def _of_one_value(group: Flags, horizon: Horizon, hard: Sequence[Rule]) -> int:
             free = (size - selected) // (of - at_most)
             fewest = max(fewest, math.ceil(selected / at_most) - free)
         if (longest := rule.longest_batch()) and rule.covers(horizon.first_slot):
-            units = (horizon.classes[own] for own in np.flatnonzero(group))
+            units = (horizon.classes[own] for own in np.flatnonzero(group).tolist())
             traits = {rule.trait(unit) for unit in units if unit}
             if len(traits) == 1 and None not in traits:
                 fewest = max(fewest, math.ceil(size / longest))

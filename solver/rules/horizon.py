@@ -46,7 +46,7 @@ class Horizon:
                 totals[value] = totals.get(value, 0) + quantity
         return dict(self._known[key])
 
-    def having(self, read: Callable[[Unit | None], Value], value: Value) -> Flags:
+    def having(self, read: Callable[[Unit | None], Hashable], value: Hashable) -> Flags:
         """The classes that have this value."""
         if (key := ("having", read)) not in self._known:
             numbers = {own: number for number, own in enumerate(self.supply(read))}

@@ -33,6 +33,9 @@ class Together(Rule):
     def wants_batches(self) -> bool:
         return True
 
+    def keeps_whole(self, unit: Unit) -> bool:
+        return self.trait(unit) is not None
+
     def trait(self, unit: Unit | None) -> str | None:
         if unit is None or not self.units.matches(unit):
             return None
@@ -75,6 +78,6 @@ def _on_leaving(units: int, state: tuple[bool, int], own: Letter) -> tuple[tuple
     return (own, min(placed + own, units)), int(inside and not own and placed < units)
 
 
-def _on_return(state: tuple[bool, ...], own: Letter) -> tuple[tuple[bool, ...], int]:
+def _on_return(state: tuple[bool, bool], own: Letter) -> tuple[tuple[bool, bool], int]:
     inside, begun = state
     return (state, 0) if own is None else ((own, begun or own), int(own and begun and not inside))

@@ -69,3 +69,12 @@ def test_an_id_that_lost_its_zeros_is_bad_input(plant):
 def test_a_plants_own_order_gets_the_challenges_score(tmp_path):
     outcome = taktline("check", write_folder(tmp_path, ROADEF), "--challenge", "--in-order")
     assert "Challenge score 2,002,002." in outcome.out
+
+
+def test_mean_work_is_shown_against_the_cycle_and_an_impossibility_is_named(plant):
+    rule = 'name = "roof", kind = "workload", seconds = "time", window_seconds = 78'
+    (plant / "plant.toml").write_text(f"[lines.a]\ncycle_seconds = 60\nrules = [{{ {rule} }}]")
+    (plant / "orders.csv").write_text("id;quantity;time\nA;3;45,5\nB;1;79,5\n")
+    outcome = check()
+    assert "54.0 of 60.0" in outcome.out
+    assert "Impossible: no sequence keeps the rule 'roof': one unit takes 79.5 s" in outcome.out
