@@ -190,6 +190,8 @@ class Withdrawal:
     """The plan's last slot at that time; 0 if the order had no part in what was left of it."""
     orders_end: int
     """The slot that the line's orders reached at that time, the open ones included."""
+    released: bool = False
+    """It was a hold, and the order is back. Given by the database."""
 
 
 @dataclass(frozen=True)

@@ -9,13 +9,16 @@ from storage.bulk import chunks, insert_rows
 from storage.records import Details, Withdrawal
 from storage.tables import IS_WAITING, orders, withdrawals
 
+_NO_COLUMNS = ("details", "released")
+_OWN_ORDER = (orders.c.order_id == withdrawals.c.order_id) & (orders.c.line == withdrawals.c.line)
+_STATE = select(orders.c.state).where(_OWN_ORDER).scalar_subquery()
 _IN_ORDER = select(withdrawals).order_by(withdrawals.c.key)
 
 
 def add(connection: Connection, line: str, withdrawn: Iterable[Withdrawal]) -> None:
     rows = [
         {
-            **{key: value for key, value in vars(each).items() if key != "details"},
+            **{key: value for key, value in vars(each).items() if key not in _NO_COLUMNS},
             "line": line,
             "variant": each.details.variant,
             "options": each.details.options,
@@ -35,7 +38,7 @@ def open_units(connection: Connection, line: str) -> int:
 def since(connection: Connection, line: str, slot: int) -> list[Withdrawal]:
     """Those that were made when the line's orders reached this slot or a later one."""
     query = _IN_ORDER.where(withdrawals.c.line == line, withdrawals.c.orders_end >= slot)
-    return list(map(_withdrawal, connection.execute(query)))
+    return list(map(_withdrawal, connection.execute(query.add_columns(_STATE.label("state")))))
 
 
 def former_places(
@@ -57,11 +60,8 @@ def forget(connection: Connection, line: str, ids: Sequence[str], cause: str) ->
 
 def forget_before(connection: Connection, line: str, slot: int) -> None:
     """A held order's record stays, for its release."""
-    held = select(orders.c.order_id).where(
-        orders.c.order_id == withdrawals.c.order_id, orders.c.line == line, orders.c.state == "held"
-    )
     old = (withdrawals.c.line == line) & (withdrawals.c.orders_end < slot)
-    connection.execute(withdrawals.delete().where(old, ~held.exists()))
+    connection.execute(withdrawals.delete().where(old, _STATE != "held"))
 
 
 def _withdrawal(row: Any) -> Withdrawal:
@@ -74,4 +74,5 @@ def _withdrawal(row: Any) -> Withdrawal:
         places=dict(row.places),
         plan_end=row.plan_end,
         orders_end=row.orders_end,
+        released=row.cause == "orders.hold" and row.state == "active",
     )

@@ -86,6 +86,8 @@ def read_shortage(
     known = withdrawals.since(connection, line, oldest_excuse(config, own_rules, first_slot))
     # An order that was held twice has still only its own units.
     known = list({(each.order_id, each.cause): each for each in known}.values())
+    gaps = [each for each in known if each.plan_end >= first_slot]
+    known = [each for each in known if not each.released]
     units = [unit_of(each.details, config) for each in known]
     counted_by = {}
     for rule in own_rules:
@@ -95,7 +97,6 @@ def read_shortage(
             each for each, unit in pairs if each.orders_end >= oldest and rule.concerns(unit)
         ]:
             counted_by[rule.name] = own
-    gaps = [each for each in known if each.plan_end >= first_slot]
     return Shortage(config.on_shortage == "plan", counted_by, gaps)
 
 

@@ -87,6 +87,15 @@ def test_a_cancel_excuses_only_its_own_part(small_shop, cancelled):
     assert shop.told("horizon.blocked")[0]["rules"] == ["two"]
 
 
+def test_an_order_that_is_back_from_a_hold_is_not_blamed(small_shop):
+    shop = small_shop
+    lay_six(shop)
+    for kind, name in (("hold", "S"), ("release", "S"), ("cancel", "T")):
+        shop.accept(f"orders.{kind}", orders=[name])
+        shop.settle()
+    assert [event["orders"] for event in shop.told("rule.broken")] == [["S"], ["T"]]
+
+
 def test_an_excuse_does_not_last_for_ever(small_shop):
     shop = small_shop
     shop.configure(horizon=4, rules=[TWO | {"from_slot": 13, "to_slot": 16, "exactly": 1}])
