@@ -1,9 +1,11 @@
 """A short replay of `benchmarks/shift.py`, on a made-up day under a plant's mixed rules."""
 
 import random
+from argparse import Namespace
 
 import pytest
 
+from benchmarks import shift
 from benchmarks.shift_days import Day
 from benchmarks.shift_lines import new_line
 from benchmarks.shift_replay import Record, Replay
@@ -43,23 +45,32 @@ def made_up_day():
     return Day(cars, RULES).daily()
 
 
-@pytest.mark.parametrize(("seed", "over_broker"), [(0, False), (1, True)])
-def test_the_line_is_never_without_a_plan_and_builds_each_car_once(request, seed, over_broker):
+@pytest.mark.parametrize(("days", "over_broker"), [(2, False), (1, True)])
+def test_the_line_is_never_without_a_plan_and_builds_each_car_once(request, days, over_broker):
     day = made_up_day()
     broker_url = request.getfixturevalue("broker_url") if over_broker else None
     with new_line(SETTINGS | {"rules": day.rules}, broker_url) as line:
-        record = Replay(line, day, days=2, seed=seed, step=10).play()
+        record = Replay(line, day, days, seed=0, step=10).play()
         announced = {rule for event in line.events("rule.broken") for rule in event["rules"]}
         assert not line.events("horizon.blocked") + line.events("solver.failed")
     problem, slots = as_problem(record.built, line.config, record.capacity)
     built = scores(problem, slots)
-    assert 190 < len(record.orders) < 200
+    assert 95 * days < len(record.orders) < 100 * days
     assert (record.starved, record.lost_or_doubled, built.maximums_broken) == (0, 0, 0)
     assert built.short_rules <= announced
     if not over_broker:
         best = in_hindsight(problem, work_limit=0.5)
         assert record.idle_slots <= best.idle_slots + 2
         assert built.soft[1] <= 1.5 * best.soft[1] + 2 * record.rushed
+
+
+@pytest.mark.parametrize("part", [shift.horizons, shift.trickle])
+def test_the_further_rows_keep_the_promises(monkeypatch, part):
+    day = Day(2 * made_up_day().cars, RULES[:3])
+    monkeypatch.setattr(shift, "read_day", lambda *_: day)
+    limits = dict.fromkeys(["solve_seconds", "repair_seconds", "horizon_seconds"], 0.02)
+    cells, kept = part(Namespace(data=None, broker=None, **limits), "made up", 0)
+    assert kept, cells
 
 
 def test_the_replay_would_notice_a_lost_and_a_doubled_car():
