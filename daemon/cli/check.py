@@ -177,7 +177,7 @@ def _print_verdict(verdict: dict[str, Any]) -> None:
             )
             for each in verdict["rules"]
         ]
-        print_table(("rule", "level", "violations"), rows)
+        print_table(("rule", "tier", "violations"), rows)
         print()
     for fault in verdict["faults"]:
         print(fault)

@@ -3,9 +3,8 @@
 from daemon.errors import Fault, InputError, unknown
 from daemon.intake.ledger import Ledger
 from daemon.messages import LineCapacity, LineReplan, LineWaive
-from daemon.text import quote
-from solver.rules.base import Rule
-from solver.rules.ratio import Ratio
+from daemon.text import printable
+from solver.rules.base import Rule, RuleError
 from storage import changes, lines, withdrawals
 from storage.records import Capacity, Change
 
@@ -14,14 +13,12 @@ CAPACITY_CHANGES = 1_000
 
 def change_capacity(ledger: Ledger, message: LineCapacity) -> list[Fault]:
     rule = _rule(ledger, message.rule)
-    if not isinstance(rule, Ratio):
-        cause = f"{quote(rule.name)} is a {rule.kind} rule, not a ratio"
-        raise InputError(Fault("rule", cause))
-    if rule.sum:
-        cause = f"{quote(rule.name)} limits a sum; waive it, or change the configuration"
-        raise InputError(Fault("rule", cause))
-    if (rule.at_least or 0) * message.of > message.at_most * rule.of:
-        cause = f"is less than the rule's own minimum, {rule.at_least} in {rule.of}"
+    try:
+        rule.with_capacity(**message.model_dump(include={"at_most", "of", "from_slot", "to_slot"}))
+    except RuleError as error:
+        raise InputError(Fault("rule", printable(str(error)))) from None
+    if (least := rule.least_share()) * message.of > message.at_most:
+        cause = f"is less than the rule's own minimum, {least.numerator} in {least.denominator}"
         raise InputError(Fault("at_most", f"{message.at_most} in {message.of} {cause}"))
     capacity = Capacity(rule.name, message.at_most, message.of, message.from_slot, message.to_slot)
     return _add(ledger, message, capacity)

@@ -11,7 +11,8 @@ from daemon.planning.jobs import DUE
 from daemon.planning.units import Units, unit_of
 from daemon.timetable import next_start, start_of
 from daemon.units import Anchor, due_slot
-from solver.rules.lateness import Lateness
+from solver import Unit
+from solver.rules.base import Rule
 from storage import changes, due, lines, orders
 from storage.database import Database
 from storage.queries import OrderStatus
@@ -54,7 +55,7 @@ def is_late(status: OrderStatus, config: LineConfig) -> bool | None:
 
 def watch_due_dates(database: Database, name: str, config: LineConfig, now: datetime) -> None:
     """Under a soft lateness rule, ask for a repair whenever a further order has become late."""
-    rules = [rule for rule in config.rules if isinstance(rule, Lateness) and not rule.hard]
+    rules = [rule for rule in config.rules if rule.reads_due_slots and not rule.hard]
     if not rules:
         return
     with database.read() as connection:
@@ -104,21 +105,21 @@ def _planned_late(
     }
 
 
-def _late_by_rule(
-    connection: Connection, line: Line, units: Units, rules: list[Lateness]
-) -> list[str]:
+def _late_by_rule(connection: Connection, line: Line, units: Units, rules: list[Rule]) -> list[str]:
     late = _planned_late(connection, line, units.config, units.anchor)
     return [
         order_id
         for order_id, order in orders.named(connection, line.name, late).items()
-        if any(
-            late[order_id] > rule.grace and rule.units.matches(unit_of(order.details, units.config))
-            for rule in rules
-        )
+        if _is_too_late(unit_of(order.details, units.config), late[order_id], rules)
     ]
 
 
-def _urgent(connection: Connection, line: Line, units: Units, rules: list[Lateness]) -> list[str]:
+def _is_too_late(unit: Unit, slots_late: int, rules: list[Rule]) -> bool:
+    graces = (rule.grace_for(unit) for rule in rules)
+    return any(grace is not None and slots_late > grace for grace in graces)
+
+
+def _urgent(connection: Connection, line: Line, units: Units, rules: list[Rule]) -> list[str]:
     """Open orders that would be late behind the plan, as far as one repair can bring them forward.
 
     The others go through a horizon, which also levels them.
@@ -130,10 +131,8 @@ def _urgent(connection: Connection, line: Line, units: Units, rules: list[Latene
     for order in map(known.__getitem__, ids):
         last_slot = line.next_slot - 1 + config.repair_moves - room + order.open_units
         unit = units.of(units.place(order, 1))
-        in_time = (rule.trait(unit) for rule in rules)
-        if order.open_units <= room and any(
-            slot is not None and slot < last_slot for slot in in_time
-        ):
+        slots_late = 0 if unit.due_slot is None else last_slot - unit.due_slot
+        if order.open_units <= room and _is_too_late(unit, slots_late, rules):
             urgent.append(order.order_id)
             room -= order.open_units
     return urgent

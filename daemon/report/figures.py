@@ -16,7 +16,7 @@ from solver.verifier import level_cost
 @dataclass(frozen=True)
 class Totals:
     violations: Counter[int | None]
-    """By priority, since no gain on one level pays for a loss on another. None is hard."""
+    """By priority, since no gain in one tier pays for a loss on another. None is hard."""
     level_cost: float
     parts: PartsFigures
 

@@ -10,7 +10,6 @@ from daemon.planning.units import Units, unit_of
 from daemon.report.marks import own_marks, with_order_marks
 from daemon.report.plan import RUNS_LISTED, Placed, Plan, Run
 from daemon.timetable import stored_anchor
-from solver import Ratio
 from solver.rules.base import Rule
 from storage import deviations, lines, opening, queries, timetable
 from storage.database import Database
@@ -119,18 +118,10 @@ def _at_real_pace(shown: Sequence[queries.Slot], units: Units, started: int) -> 
 def _rules_in_force(runs: Sequence[Revision]) -> list[Rule]:
     """The last run's rules, with the capacities and waivers that only earlier runs knew of."""
     recorded = [rules_from_json(run.rules) for run in runs]
-    rules: list[Rule] = []
-    for rule in recorded[-1]:
-        versions = [former for each in recorded for former in each if former.name == rule.name]
-        waivers = tuple(sorted({waiver for former in versions for waiver in former.waivers}))
-        if isinstance(rule, Ratio):
-            ratios = (former for former in versions if isinstance(former, Ratio))
-            changes = [change for former in ratios for change in former.changes]
-            latest_last = tuple(dict.fromkeys(changes[::-1]))[::-1]
-            rules.append(replace(rule, changes=latest_last, waivers=waivers))
-        else:
-            rules.append(replace(rule, waivers=waivers))
-    return rules
+    return [
+        rule.with_history([own for each in recorded for own in each if own.name == rule.name])
+        for rule in recorded[-1]
+    ]
 
 
 def _run_of(revision: Revision) -> Run:

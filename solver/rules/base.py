@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from itertools import accumulate
 from typing import ClassVar, Self
 
@@ -99,6 +100,23 @@ class Rule(ABC):
     def with_waiver(self, from_slot: int, to_slot: int) -> Self:
         """The same rule with these slots cut out of its range."""
         return replace(self, waivers=(*self.waivers, Waiver(from_slot, to_slot)))
+
+    def with_capacity(self, *, at_most: int, of: int, from_slot: int, to_slot: int) -> Self:
+        """The same rule with another maximum in these slots."""
+        raise RuleError(f"{self.name!r} is a {self.kind} rule, not a ratio")
+
+    def with_history(self, versions: Sequence["Rule"]) -> Self:
+        """With all that messages had changed in its former versions, the oldest first."""
+        waivers = {waiver for version in versions for waiver in version.waivers}
+        return replace(self, waivers=tuple(sorted(waivers)))
+
+    def least_share(self) -> Fraction:
+        """The share of all slots that it asks for its units."""
+        return Fraction(0)
+
+    def grace_for(self, unit: Unit) -> int | None:
+        """How many slots late the unit may be, if the rule asks it to be on time."""
+        return None
 
     def is_waived(self, slot: int) -> bool:
         return any(each.from_slot <= slot <= each.to_slot for each in self.waivers)

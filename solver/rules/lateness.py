@@ -29,6 +29,9 @@ class Lateness(Rule):
             return None
         return unit.due_slot + self.grace
 
+    def grace_for(self, unit: Unit) -> int | None:
+        return self.grace if self.units.matches(unit) else None
+
     def reach_back(self, first_slot: int) -> int:
         return 0
 

@@ -4,6 +4,7 @@ from bisect import bisect_right
 from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate, groupby
 from typing import Self
@@ -12,7 +13,7 @@ import numpy as np
 
 from solver.arrays import Integers
 from solver.rules.amounts import STEPS, in_steps, number_of, tidy
-from solver.rules.base import FOLDED, LARGEST, SHORTFALL, Fault, Rule, Violation
+from solver.rules.base import FOLDED, LARGEST, SHORTFALL, Fault, Rule, RuleError, Violation
 from solver.rules.findings import Allowed, Obstacle
 from solver.rules.primitives import UNLIMITED, Horizon, Primitive, Windows
 from solver.rules.selector import value_of
@@ -62,10 +63,10 @@ class Ratio(Rule):
             self.require(fits, "at_least is more than at_most")
             self.require(self.of <= self.range_length, "its range is shorter than one window")
         self.require(not (self.whole_windows and self.hard), "whole_windows needs a priority")
+        self.require(not (self.sum and self.changes), "the limit on a sum cannot be changed")
         for change in self.changes:
             self.require(1 <= change.of <= LARGEST, f"of must lie between 1 and {LARGEST}")
-            fits = 0 <= change.at_most <= (largest if self.sum else change.of)
-            self.require(fits, f"at_most must lie between 0 and {largest if self.sum else 'of'}")
+            self.require(0 <= change.at_most <= change.of, "at_most must lie between 0 and of")
             self.require(change.from_slot <= change.to_slot, "to_slot lies before from_slot")
 
     @property
@@ -76,9 +77,8 @@ class Ratio(Rule):
     @cached_property
     def _steps(self) -> int:
         """The parts of 1 to which a sum counts: as fine as the search's whole numbers allow."""
-        largest = max([self.at_most or 0, *(change.at_most for change in self.changes)])
         steps = STEPS if self.sum else 1
-        while steps > 1 and largest * steps * _HEADROOM > self._heaviest:
+        while steps > 1 and (self.at_most or 0) * steps * _HEADROOM > self._heaviest:
             steps //= 10
         return steps
 
@@ -106,9 +106,20 @@ class Ratio(Rule):
             return self.units.matches(unit)
         return (self._value(unit), weight) if (weight := self._weight(unit)) else None
 
-    def with_capacity(self, *, at_most: int, of: int, from_slot: int, to_slot: int) -> "Ratio":
+    def with_capacity(self, *, at_most: int, of: int, from_slot: int, to_slot: int) -> Self:
+        if self.sum:
+            raise RuleError(f"{self.name!r} limits a sum; waive it, or change the configuration")
         change = CapacityChange(at_most=at_most, of=of, from_slot=from_slot, to_slot=to_slot)
         return replace(self, changes=(*self.changes, change))
+
+    def with_history(self, versions: Sequence[Rule]) -> Self:
+        ratios = (own for own in versions if isinstance(own, Ratio) and own.sum == self.sum)
+        changes = [change for ratio in ratios for change in ratio.changes]
+        latest_last = tuple(dict.fromkeys(changes[::-1]))[::-1]
+        return replace(super().with_history(versions), changes=latest_last)
+
+    def least_share(self) -> Fraction:
+        return Fraction(self.at_least or 0, self.of)
 
     def since(self, first_slot: int) -> Self:
         current = tuple(change for change in self.changes if change.to_slot >= first_slot)
@@ -136,7 +147,7 @@ class Ratio(Rule):
         return total / horizon.slot_count, (self.at_most or 0) / self.of
 
     def obstacle(self, horizon: Horizon) -> Obstacle | None:
-        if self.sum is None or self.changes or not self.covers(horizon.first_slot):
+        if self.sum is None or not self.covers(horizon.first_slot):
             return None
         heaviest = max(weight for weight, units in horizon.supply(self._weight).items() if units)
         if (own := tidy(heaviest / self._steps)) <= (self.at_most or 0):

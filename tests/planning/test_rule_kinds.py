@@ -66,3 +66,13 @@ def test_a_unit_whose_leader_is_cancelled_stays_and_is_announced(shop):
     shop.settle()
     assert shop.sequence == ["S"]
     assert [event["rules"] for event in shop.told("rule.broken")] == [["led"]]
+
+
+def test_a_capacity_change_is_refused_for_a_sum_and_lapses_when_a_ratio_becomes_one(shop):
+    change = {"rule": "roof", "at_most": 1, "of": 3, "from_slot": 1, "to_slot": 9}
+    shop.configure(rules=[{"name": "roof", "at_most": 2, "of": 3}])
+    shop.accept("line.capacity", **change)
+    shop.configure(rules=[{"name": "roof", "sum": "time", "at_most": 190, "of": 3}])
+    assert "limits a sum" in shop.reject("line.capacity", **change)
+    shop.lay(*taking(A="80", B="50", C="61"))
+    assert shop.sequence == list("AB-C")
