@@ -16,7 +16,7 @@ from solver.search.resizing import trimmed
 class Baselines:
     def __init__(self, instance: RepairInstance, previous: Slots, firm: int) -> None:
         self._instance, idle = instance, instance.idle
-        rush = set(instance.rush_units)
+        rush, self.has_rush = set(instance.rush_units), bool(instance.rush_units)
         left = Counter(
             index for own, each in enumerate(instance.demands) if own not in rush for index in each
         )

@@ -10,11 +10,12 @@ from solver.bounds.tiers import tier_bounds
 from solver.budget import Budget
 from solver.incumbent import Incumbent
 from solver.instance import Instance, Score
-from solver.local_search.acceptance import Acceptance, Cooled, Scheduled
+from solver.local_search.acceptance import LOCKED, Acceptance, Cooled, Scheduled
 from solver.local_search.annealer import Annealer
 from solver.local_search.objective import Objective
 from solver.local_search.phase import Phase
 from solver.search.mending import aims_of
+from solver.search.repacking import repacked
 from solver.subsequence import common_order
 
 
@@ -88,7 +89,24 @@ class RepairSearch:
         phase = Phase(
             self._order_first(hard, order), aims, at_violation=at_violation, reach=len(sequence)
         )
-        return self._annealer(len(sequence), len(self._upper)).run(phase, sequence, allowance)
+        annealer = self._annealer(len(sequence), len(self._upper))
+        mended, score = annealer.run(phase, sequence, allowance), annealer.score
+        if annealer.has_reached(phase):
+            return mended
+        if (other := repacked(self._instance, mended)).tolist() == mended.tolist():
+            return mended
+        other = annealer.run(phase, other, allowance)
+        return other if annealer.score < score else mended
+
+    def hasten(self, allowance: float) -> None:
+        """Bring rush units forward from afar, where their gain would outweigh any hard rule."""
+        sequence, rush = self._incumbent.valid_sequence, self._upper[-1]
+        tiers: dict[int, Acceptance] = dict.fromkeys(range(rush), LOCKED)
+        tiers[rush] = Scheduled(*parameters.MENDING_WEIGHTS)
+        phase = Phase(tiers, {rush: 0}, at_violation=parameters.AT_VIOLATION_WHILE_REPAIRING)
+        self._incumbent.offer(
+            self._annealer(len(sequence), rush + 1).run(phase, sequence, allowance)
+        )
 
     def restore_order(self, until: float) -> None:
         """Send moved units home, and mend what that breaks."""
@@ -113,7 +131,7 @@ class RepairSearch:
             tiers: dict[int, Acceptance] = dict.fromkeys(range(tier), hard.times(1 + number % 2))
             for rank, lower in enumerate(range(tier, order_tier)):
                 tiers[lower] = focus.times(parameters.SOFT_BESIDE_ORDER**rank)
-            aims = dict(enumerate([*incumbent.score[:tier], 0]))
+            aims = dict(enumerate([*incumbent.score[:tier], 0])) | {order_tier: 0}
             return Phase(
                 tiers | {order_tier: order}, aims, {order_tier: incumbent.allowed}, at_violation=0.5
             )

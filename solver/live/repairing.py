@@ -89,6 +89,8 @@ def _make_valid(
             instance.sequence(search(problem, own, None, [start], shortest_only=True).slots)
         )
         incumbent.fewest_slots = min(incumbent.fewest_slots, len(incumbent.valid_sequence))
+        if baselines.has_rush:
+            phases.hasten(parameters.SHARE_FOR_MENDING * seconds)
 
 
 def _shorten(incumbent: RepairIncumbent, phases: RepairSearch, before: int, seconds: float) -> None:

@@ -5,6 +5,7 @@ Limits on windows are limits on differences of running totals, so the answer is 
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import pairwise
 
 from solver.arrays import Integers
 
@@ -46,6 +47,27 @@ def capacity(
 ) -> Capacity | None:
     """Bounds on the total, up to the `seam` if there is one. None if no total meets the limits."""
     seam = slot_count if seam is None else seam
+    edges = _edges(limits, slot_count, most_in_a_slot)
+    from_start = _distances(edges, [0] + [_UNREACHED] * slot_count)
+    at_seam = [_UNREACHED * (slot != seam) for slot in range(slot_count + 1)]
+    from_end = from_start and _distances(edges, at_seam)
+    return Capacity(-from_end[0], from_start[: seam + 1]) if from_start and from_end else None
+
+
+def nearest_totals(limits: Iterable[Limits | None], totals: list[int]) -> list[int] | None:
+    """Running totals that meet the limits, and leave `totals` only where they must."""
+    edges = _edges(limits, len(totals) - 1, 1)
+    if not (most := _distances(edges, [0, *[_UNREACHED] * (len(totals) - 2), totals[-1]])):
+        return None
+    # The least totals above some others are the greatest ones of the mirrored limits.
+    mirrored = _in_sweeps([(source, target, length) for target, source, length in edges])
+    negated = _distances(mirrored, [-min(pair) for pair in zip(totals, most, strict=True)])
+    found = [-total for total in negated or ()]
+    steps = {later - total for total, later in pairwise(found)}
+    return found if found and (found[0], found[-1]) == (0, totals[-1]) and steps <= {0, 1} else None
+
+
+def _edges(limits: Iterable[Limits | None], slot_count: int, most_in_a_slot: int) -> list[Edge]:
     forward = [(slot + 1, slot, most_in_a_slot) for slot in range(slot_count)]
     backward = [(slot, slot + 1, 0) for slot in range(slot_count)]
     for windows in filter(None, limits):
@@ -55,16 +77,18 @@ def capacity(
                 forward.append((end, start, most))
             if least > 0:
                 backward.append((start, end, -least))
-    edges = sorted(forward) + sorted(backward, reverse=True)
-    from_start = _distances(edges, slot_count, 0)
-    from_end = from_start and _distances(edges, slot_count, seam)
-    return Capacity(-from_end[0], from_start[: seam + 1]) if from_start and from_end else None
+    return _in_sweeps(forward + backward)
 
 
-def _distances(edges: list[Edge], slot_count: int, origin: int) -> list[int] | None:
-    distances = [_UNREACHED] * (slot_count + 1)
-    distances[origin] = 0
-    parents = [-1] * (slot_count + 1)
+def _in_sweeps(edges: list[Edge]) -> list[Edge]:
+    """Up the slots and down again."""
+    forward = sorted(edge for edge in edges if edge[0] > edge[1])
+    return forward + sorted((edge for edge in edges if edge[0] <= edge[1]), reverse=True)
+
+
+def _distances(edges: list[Edge], distances: list[int]) -> list[int] | None:
+    """Lower the given `distances` until every edge holds."""
+    parents = [-1] * len(distances)
     for sweep in range(_SWEEPS):
         changed = False
         for target, source, length in edges:

@@ -79,7 +79,7 @@ def after(backlog, horizon):
     )
 
 
-def repaired(problem, previous=None, work_limit=0.5, **more):
+def repaired(problem, previous=None, work_limit=0.2, **more):
     previous = range(len(problem.demands)) if previous is None else previous
     result = repair(problem, previous, work_limit=work_limit, **more)
     assert verify(problem, result.solution) == []
