@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Select, bindparam, case, func, select
+from sqlalchemy import ColumnElement, Connection, Executable, bindparam, case, func, select
 
 from storage import sequence
 from storage.bulk import chunks, insert_rows
@@ -36,7 +36,7 @@ _RENUMBERED = _ORDER.where(_NAMED, orders.c.void.is_not(None), orders.c.state ==
 _UNLIMITED = _QUEUED & orders.c.limits.is_(None) & orders.c.pins.is_(None)
 
 
-def _ages(queued: ColumnElement[bool]) -> Select[Any]:
+def _ages(queued: ColumnElement[bool]) -> Executable:
     return select(
         *(
             select(orders.c.received_at)

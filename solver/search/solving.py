@@ -76,11 +76,11 @@ def _enumerate(incumbent: Incumbent) -> None:
 
 def warm_up(problem: Problem | None) -> None:
     column_generation.warm_up()
-    if problem is None or not _needs_columns_alone(Instance(problem)):
-        from solver.local_search.annealer import warm_up as warm_up_local_search
-
-        warm_up_local_search()
     if problem is None or problem.level == "parts":
         from solver.column_generation import parts_bound
 
         parts_bound.warm_up()
+    if problem is None or not _needs_columns_alone(Instance(problem)):
+        from solver.local_search.annealer import warm_up as warm_up_local_search
+
+        warm_up_local_search()
