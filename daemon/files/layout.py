@@ -25,7 +25,7 @@ class Layout:
     """The column of each option that has its own."""
     attributes: dict[str, int] = field(default_factory=dict)
     parts: dict[int, str] = field(default_factory=dict)
-    """The columns that were joined into a further one, with the field that this gives."""
+    """The columns that were joined into another one, with what that gives."""
     guessed: set[int] = field(default_factory=set)
     """A guess about these columns changes the reading of no other."""
 
@@ -54,7 +54,10 @@ def lay_out(table: Table, known: Headers, fields: dict[str, int], is_sequence: b
     layout = Layout(fields)
     _check_headers(table, known, layout)
     _read_demand(table, known, fields)
-    fields |= {name: n for name, n in find_limits(table, known).items() if n not in fields.values()}
+    for column, name in find_limits(table, known).items():
+        if column not in fields.values() and fields.setdefault(name, column) != column:
+            table.unite(fields[name], column)
+            layout.parts[column] = name
     named = set(fields.values())
     guess_fields(table, known, fields, is_sequence)
     layout.guessed = set(fields.values()) - named
@@ -141,22 +144,32 @@ def _place(table: Table, column: int, known: Headers, layout: Layout) -> None:
     ticked = all(tick(cell) is not None for cell in cells)
     listed = "options" in layout.fields and layout.fields["options"] not in layout.guessed
     resembled = nearest(header, known.options, MISSPELT)
+
+    def take(columns: dict[str, int], meant: str) -> None:
+        if (other := columns.get(meant)) is not None:
+            if squash(table.headers[other]) in known.renamed:
+                return
+            if key not in known.renamed:
+                table.unite(column, other)
+                layout.parts[other] = meant
+        columns[meant] = column
+
     if key in known.renamed:
         meant = known.renamed[key]
         if ticked and fold(meant) in known.options - known.attributes:
-            layout.ticks[meant] = column
+            take(layout.ticks, meant)
         else:
-            layout.attributes[fold(meant)] = column
+            take(layout.attributes, fold(meant))
     elif name.startswith(ATTRIBUTE_PREFIX):
-        layout.attributes[fold(name.removeprefix(ATTRIBUTE_PREFIX))] = column
+        take(layout.attributes, fold(name.removeprefix(ATTRIBUTE_PREFIX)))
     elif name in known.options and (ticked or not (name in known.attributes or listed)):
-        layout.ticks[header] = column
+        take(layout.ticks, header)
     elif name in known.attributes:
-        layout.attributes[name] = column
+        take(layout.attributes, name)
     elif key == "option" or (_NUMBERED_OPTIONS.fullmatch(key) and not ticked):
         layout.option_lists.append(column)
     elif ticked and (bare := fold(words.without_remark(header))) in known.options:
-        layout.ticks[bare] = column
+        take(layout.ticks, bare)
     elif misspelt := _misspelt_field(header, table, layout):
         cause = (
             f"is {quote(header)} the {misspelt}? Then give {column_flag(misspelt, header)}; "
@@ -164,13 +177,13 @@ def _place(table: Table, column: int, known: Headers, layout: Layout) -> None:
         )
         raise InputError(Fault(table.place, cause))
     elif ticked and not listed and (resembled or _may_be_option(header, cells, known)):
-        layout.ticks[header] = column
+        take(layout.ticks, header)
     elif any(isinstance(cell, list | dict) for cell in cells):
         flag = inner_flag(header, cells, known) or column_flag("options", header)
         cause = f"{quote(header)} is nested and was left out; to read it, give {flag}"
         table.warnings.append(Fault(table.place, cause))
     else:
-        layout.attributes[name] = column
+        take(layout.attributes, name)
         if resembled:
             cause = f"{quote(header)} was read as an attribute; is it option {quote(resembled)}?"
             table.warnings.append(Fault(table.place, cause))

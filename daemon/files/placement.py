@@ -23,14 +23,14 @@ PREFIX = "placement."
 """A header that starts so is a limit, whatever its cells hold."""
 
 
-def find_limits(table: Table, known: Headers) -> dict[str, int]:
-    """The column of each limit. Adds to the table's warnings."""
+def find_limits(table: Table, known: Headers) -> dict[int, str]:
+    """The limit that each column holds. Adds to the table's warnings."""
     names = {squash(start + name): name for name in LIMITS for start in ("", PREFIX)}
-    found: dict[str, int] = {}
+    found: dict[int, str] = {}
     for column, header in enumerate(table.headers):
         meant = known.renamed.get(squash(header))
         name = names.get(squash(meant or header))
-        if name is None or name in found or fold(meant or header) in known.attributes:
+        if name is None or fold(meant or header) in known.attributes:
             continue
         if (meant is None and known.is_spoken_for(header)) or not table.filled(column):
             continue
@@ -40,7 +40,7 @@ def find_limits(table: Table, known: Headers) -> dict[str, int]:
             cause = f"{fault.cause}; so this column was read as an attribute, and sets no limit"
             table.warnings.append(Fault(fault.place, cause))
         else:
-            found[name] = column
+            found[column] = name
     return found
 
 

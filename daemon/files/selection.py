@@ -20,7 +20,7 @@ def select_rows(table: Table, fields: dict[str, int], conditions: Sequence[Condi
     """Keep the rows that meet the conditions, and warn of those that look unwanted."""
     by_column: dict[int, list[Condition]] = {}
     for condition in conditions:
-        by_column.setdefault(_column_of(table, condition.header), []).append(condition)
+        by_column.setdefault(_column_of(table, fields, condition.header), []).append(condition)
     for column, own in by_column.items():
         _keep(table, fields["id"], column, own)
     if hidden := [row for row in table.rows if row.place in table.hidden]:
@@ -40,11 +40,15 @@ def _text(cell: Any) -> str:
         return str(cell)[: limits.TEXT]
 
 
-def _column_of(table: Table, header: str) -> int:
+def _column_of(table: Table, fields: dict[str, int], header: str) -> int:
     keys = [squash(each.removeprefix(ATTRIBUTE_PREFIX)) for each in table.headers]
     if squash(header) not in keys:
         raise InputError(Fault("--where", unknown(header, filter(None, table.headers), "column")))
-    return keys.index(squash(header))
+    columns = [column for column, key in enumerate(keys) if key == squash(header)]
+    if table.keyed and set(columns).isdisjoint(fields.values()):
+        for other in columns[:-1]:
+            table.unite(columns[-1], other)
+    return columns[0]
 
 
 def _keep(table: Table, id_column: int, column: int, conditions: list[Condition]) -> None:

@@ -57,6 +57,19 @@ class Table:
     def filled(self, column: int) -> list[Any]:
         return [cell for row in self.rows if (cell := row.cells[column]) is not None]
 
+    def unite(self, column: int, other: int) -> None:
+        """Two columns hold one thing, as a flat key and a nested one do. The first one wins."""
+        lost = []
+        for row in self.rows:
+            own, given = row.cells[column], row.cells[other]
+            if own is not None and given not in (None, own):
+                lost.append((row, given))
+            row.cells[column] = row.cells[other] = given if own is None else own
+        if lost:
+            (row, given), more = lost[0], likewise([row for row, _ in lost[1:]])
+            cause = f"{quote(given)} was left out, for {quote(self.headers[column])} differs{more}"
+            self.warnings.append(Fault(self.place_of(row, other), cause))
+
     def leave_out(self, rows: Sequence[Row], kind: str) -> None:
         """Count and report rows that are no orders. The caller takes them out."""
         if rows:

@@ -114,3 +114,26 @@ def test_options_may_be_an_object_of_flags():
 )
 def test_bad_json_is_refused_with_place_and_cause(text, cause):
     assert cause in refusal(text)
+
+
+@pytest.mark.parametrize("step", [1, -1])
+def test_a_value_may_be_nested_in_one_order_and_flat_in_another(step):
+    nested = {"id": "A", "attributes": {"Paint": "red"}, "placement": {"earliest_slot": 3}}
+    text = json.dumps([nested, {"id": "B", "paint": "blue", "earliest_slot": 5}][::step])
+    workload = read(text)
+    found = [(own.attributes, own.placement.earliest_slot) for own in workload.orders[::step]]
+    assert found == [({"paint": "red"}, 3), ({"paint": "blue"}, 5)]
+    assert "left out" not in [column.read_as for column in workload.columns]
+    for paint, name in (("red", "A"), ("blue", "B")):
+        assert [order.id for order in read(text, where=[f"paint={paint}"]).orders] == [name]
+
+
+def test_two_values_for_one_attribute_are_pointed_out():
+    workload = read("id,paint,attribute:paint\nA,red,blue\nB,red,\nC,red,red\n")
+    assert [order.attributes["paint"] for order in workload.orders] == ["blue", "red", "red"]
+    assert "row 2, column 'paint': 'red' was left out" in str(workload.warnings[0])
+
+
+@pytest.mark.parametrize("text", ["id,Lack,paint\nA,red,wet\n", "id,paint,Lack\nA,wet,red\n"])
+def test_the_column_that_a_setting_names_wins_over_one_with_the_attributes_name(text):
+    assert read(text, attributes={"paint": "Lack"}).orders[0].attributes == {"paint": "red"}
