@@ -10,7 +10,7 @@ from daemon import limits
 from daemon.cli import options
 from daemon.cli.inputs import check_fits_horizon, note_priorities, read_inputs, warn_of_levelling
 from daemon.cli.searching import search, start_clock
-from daemon.cli.terminal import note
+from daemon.cli.terminal import note, warn
 from daemon.errors import InputError, RunError
 from daemon.paths import check_writable
 
@@ -101,6 +101,7 @@ def solve(
     from daemon.timetable import on_the_lines_clock, start_times, with_times
     from daemon.units import Anchor
     from solver import BlockedError, verify
+    from solver.explain.conflict import shortage_ahead
 
     config = load_config(config_path, secrets=False)
     settings = config.files.with_flags(
@@ -133,6 +134,8 @@ def solve(
         raise RunError(results.describe_blocked(blocked)) from None
     if faults := verify(problem, solution):
         raise RunError(f"the verifier refused the solver's sequence: {faults[0]}")
+    if short := shortage_ahead(problem):
+        warn([str(short)])
 
     line_config, numbers = inputs.workload.line, range(1, len(solution.slots) + 1)
     # Counted from now, times would make every run of the same file differ.

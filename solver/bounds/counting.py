@@ -14,6 +14,7 @@ from solver.rules.capacity import Capacity, Limits, capacity
 from solver.rules.primitives import UNLIMITED
 
 _PATIENCE = 500
+_MOST_AHEAD = 5_000
 MOST_IDLE_SLOTS = 50_000
 """A horizon that needs more is blocked: no line would run it."""
 
@@ -58,6 +59,19 @@ def count(instance: Instance) -> Count:
             if refuted := counter.misses_minimum(group, words, fewest):
                 return refuted
     return Count(fewest)
+
+
+def count_ahead(instance: Instance) -> Count | None:
+    """A minimum that the horizon may leave open, but that no later units can then meet."""
+    problem, counter = instance.problem, _Counter(instance)
+    units, first_slot = problem.unit_count, problem.first_slot
+    for rule in (rule for rule in problem.rules if rule.hard and rule.shortfall_per_unit):
+        group = instance.horizon(units).selected(rule.units)
+        for stretch in rule.stretches((), first_slot + units - 1, 1):
+            slots = stretch.closes - first_slot + 1
+            if units < slots <= units + _MOST_AHEAD and counter.leaves_debt(group, slots):
+                return counter.misses_minimum(group, rule.units.words(), slots)
+    return None
 
 
 class _Counter:
@@ -164,6 +178,12 @@ class _Counter:
                     cause = f"{units} are allowed in no slot from {slot + 1} on"
                 return Count(slot_count, cause, (), late)
         return None
+
+    def leaves_debt(self, group: Flags, slot_count: int) -> bool:
+        """Without a unit of the group, nothing shows which rules bear on later ones."""
+        limits = (own for _, own in self._limits(group, slot_count))
+        room = capacity(limits, slot_count, seam=self._problem.unit_count)
+        return room is not None and 0 < self.demand(group) < room.least
 
     def misses_minimum(self, group: Flags, words: str, slot_count: int) -> Count | None:
         limits, demand = list(self._limits(group, slot_count)), self.demand(group)

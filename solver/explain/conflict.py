@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence, Set
 from dataclasses import replace
 
-from solver.bounds.counting import count
+from solver.bounds.counting import count, count_ahead
 from solver.bounds.enumeration import enumerate_sequences
 from solver.budget import Budget
 from solver.instance import Instance
@@ -54,17 +54,32 @@ def proven_block(problem: Problem, refutation: str, budget: Budget) -> BlockedEr
 
 
 def remarks(problem: Problem) -> list[str]:
-    """What counting proves before any search: that there is no sequence, or none without idling."""
+    """What counting proves before any search: no sequence, none without idling, or a shortage."""
     hard = replace(problem, rules=[rule for rule in problem.rules if rule.hard])
+    found = [f"Short: {short}."] if (short := shortage_ahead(hard)) else []
     for own, opening in ((hard, "Impossible:"), (replace(hard, allow_idle=False), "Overloaded:")):
         if refutation := count(Instance(own, levelled=False)).refutation:
             blocked = proven_block(own, refutation, Budget(_SECONDS_FOR_A_REMARK, True))
-            return [f"{opening} {'' if own is hard else 'without idle slots, '}{blocked}."]
-    return []
+            return [f"{opening} {'' if own is hard else 'without idle slots, '}{blocked}.", *found]
+    return found
+
+
+def shortage_ahead(
+    problem: Problem, opening: str = "later orders come too late to keep"
+) -> BlockedError | None:
+    """A range that outlasts the horizon, and has too few slots left for what it lacks."""
+    hard = replace(problem, rules=[rule for rule in problem.rules if rule.hard])
+    found = count_ahead(Instance(hard, levelled=False))
+    if not (found and found.refutation):
+        return None
+    return _blocked(problem, found.rules, opening, found.refutation, None, proven=False)
 
 
 def unproven_block(problem: Problem, rules: Sequence[Rule], cause: str) -> BlockedError:
-    return _blocked(problem, rules, "no sequence was found that keeps", cause, None, proven=False)
+    """A shortage says more than the rules that a search happened to leave broken."""
+    opening = "no sequence was found that keeps"
+    short = shortage_ahead(problem, opening)
+    return short or _blocked(problem, rules, opening, cause, None, proven=False)
 
 
 def fewest_rules(

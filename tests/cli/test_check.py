@@ -78,3 +78,14 @@ def test_mean_work_is_shown_against_the_cycle_and_an_impossibility_is_named(plan
     outcome = check()
     assert "54.0 of 60.0" in outcome.out
     assert "Impossible: no sequence keeps the rule 'roof': one unit takes 79.5 s" in outcome.out
+
+
+def test_a_minimum_that_no_later_order_can_meet_is_named_by_check_and_solve(plant):
+    quota = 'name = "quota", kind = "count", option = "roof", exactly = 3, to_slot = 6'
+    apart = 'name = "apart", kind = "spacing", option = "roof", at_least = 1'
+    (plant / "plant.toml").write_text(f"[lines.a]\nrules = [{{ {quota} }}, {{ {apart} }}]")
+    (plant / "orders.csv").write_text("id,quantity,options\nA,1,roof\nB,3,\n")
+    said = "'quota': slots 1 to 6 need at least 3 units with option 'roof', but there are 1. Add 2"
+    assert said in check().out
+    solved = taktline("solve", "orders.csv", "--config", "plant.toml")
+    assert (solved.code, said in solved.err) == (0, True)

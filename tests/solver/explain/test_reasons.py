@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from solver.budget import Budget
-from solver.explain.conflict import proven_block, remarks
+from solver.explain.conflict import proven_block, remarks, unproven_block
 from solver.explain.idle import idle_causes
 from solver.explain.load import rule_loads
 from solver.problem import Problem
@@ -17,6 +17,7 @@ from solver.search.first import first_sequence
 from solver.search.solving import search
 from solver.solution import BlockedError
 from solver.unit import Demand
+from tests.support.plant_day import plant_day
 from tests.support.rule_samples import RED, A, B, car, cars
 
 ROOF = Ratio(name="roof", units=A, at_most=1, of=3)
@@ -172,3 +173,28 @@ def test_quotas_that_are_too_small_only_together_are_named():
     (remark,) = remarks(Problem(demands(a=12, x=18), [TOW_BAR, *shifts]))
     assert "the rules 'shift 1', 'shift 2' and 'shift 3' together" in remark
     assert "12 units with option 'a', but only 9 fit into slots 1 to 30" in remark
+
+
+def day_lacking(units):
+    day = plant_day()
+    first = next(each for each in day.demands if each.unit.variant == "QV")
+    short = replace(first, quantity=first.quantity - units)
+    return replace(day, demands=[short if each is first else each for each in day.demands])
+
+
+@pytest.mark.parametrize("units", [1, 11])
+def test_a_shortage_that_ends_the_day_before_its_last_range_is_named(units):
+    day = day_lacking(units)
+    said = f"80 units of variant 'QV', but there are {80 - units}. Add {units} more"
+    (remark,) = remarks(day)
+    assert remark.startswith("Short:")
+    assert said in remark
+    conflict = unproven_block(day, day.rules, "the search gave up").conflict
+    assert (conflict.rules, conflict.proven) == (("QV early", "QV midday", "QV late"), False)
+    assert said in conflict.explanation
+
+
+def test_what_later_orders_can_still_bring_is_no_shortage():
+    quota = Count(name="quota", units=A, at_least=5, to_slot=20)
+    assert remarks(Problem(demands(a=2, x=9), [ROOF, quota])) == []
+    assert "Add 4 more" in remarks(Problem(demands(a=1, x=10), [ROOF, quota]))[0]
