@@ -5,6 +5,7 @@ import threading
 import time
 import uuid
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, Self
 
 from daemon.broker.connection import Link
@@ -62,6 +63,14 @@ class Client:
             timeout,
             f"no {' or '.join(types)} came within {timeout:g} s",
         )
+
+    def heard(self, *types: str, linger: float) -> list[dict[str, Any]]:
+        """All messages of these types so far, once none has come for `linger` seconds."""
+        found = []
+        with suppress(NoReplyError):
+            while True:
+                found.append(self.wait_for(*types, timeout=linger))
+        return found
 
     def close(self) -> None:
         self._link.close()

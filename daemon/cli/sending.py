@@ -55,6 +55,9 @@ UnstartedOption = Annotated[
 TIMEOUT = 30
 # A dry run may solve a few horizons before it is answered.
 _SOLVES_OF_A_DRY_RUN = 4
+_SETBACKS = ("rule.broken", "repair.failed", "orders.reopened", "change.overtaken")
+# Events are stored with their revision, and sent right behind it.
+_LINGER_SECONDS = 0.2
 
 
 @dataclass(frozen=True)
@@ -176,6 +179,7 @@ def _show_revision(client: "Client", manner: Manner, solve_seconds: float) -> No
     try:
         message = client.wait_for("sequence.published", "horizon.blocked", timeout=patience)
     except NoReplyError:
+        _show_setbacks(client)
         raise RunError(
             f"the message took effect, but no revision followed within {patience:g} s. "
             "It may have left the plan as it was, or its orders may be waiting for a horizon"
@@ -186,3 +190,10 @@ def _show_revision(client: "Client", manner: Manner, solve_seconds: float) -> No
         raise RunError(f"the line is blocked: {message['explanation']}")
     if not manner.as_json:
         print(describe_revision(message))
+    _show_setbacks(client)
+
+
+def _show_setbacks(client: "Client") -> None:
+    """A revision alone would not tell that a pin was freed, or that an order left the plan."""
+    events = client.heard(*_SETBACKS, linger=_LINGER_SECONDS)
+    warn(Fault(event["type"], event["cause"]) for event in events)

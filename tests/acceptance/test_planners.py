@@ -39,4 +39,6 @@ def test_limits_pins_a_spreadsheet_a_dry_run_and_a_scrap(plant, tmp_path):
     own = run("submit", write(tmp_path / "own.csv", "id,after\nE,paint\n"), "--flush", "--wait")
     assert (own.code, "sets no limit" in own.err) == (0, True)
     assert run("export", "--json").json["slots"][-1]["attributes"] == {"after": "paint"}
+    run("submit", write(tmp_path / "next.csv", "id,after\nG,E\n"), "--flush", "--wait")
+    assert "warning: orders.reopened: 1 order left the plan" in run("hold", "E", "--wait").err
     assert run("submit", write(tmp_path / "typo.csv", "id,after\nF,E|e\n")).code == 2
