@@ -4,8 +4,9 @@ from daemon.errors import Fault, InputError
 from daemon.intake.ledger import Ledger
 from daemon.intake.recording import publish_record, window_from
 from daemon.planning import notices
+from daemon.planning.deadlines import hasten_all, with_open_predecessors
 from daemon.planning.drafting import RAN_EMPTY, Proposal
-from daemon.planning.jobs import CORRECTED
+from daemon.planning.jobs import CORRECTED, RUSH_KNOWN
 from daemon.planning.units import brought_up_to_date
 from storage import changes, deviations, lines, orders, sequence
 from storage.records import Change
@@ -41,6 +42,7 @@ def take_back(ledger: Ledger, message_id: str, wrong: int) -> None:
         if brought_up_to_date(placed, known, window.units) != placed
     }
     changes.add(connection, line.name, Change(CORRECTED, message_id, first, sorted(changed)))
+    hasten_all(connection, ledger.line)
 
 
 def _drop_from(ledger: Ledger, message_id: str, slot: int) -> None:
@@ -50,4 +52,10 @@ def _drop_from(ledger: Ledger, message_id: str, slot: int) -> None:
     cause = "they were planned behind a progress report that was taken back"
     told = notices.reopened(ledger.line.name, dropped, cause)
     publish_record(ledger, Proposal(window, [], f"{CORRECTED} {message_id}"), dropped, told)
-    orders.flush(ledger.write_out(), ledger.line.name, dropped)
+    connection, line = ledger.write_out(), ledger.line
+    orders.flush(connection, line.name, dropped)
+    rushed = orders.named(connection, line.name, orders.rushed(connection, line.name, dropped))
+    if rushed:
+        given = [rushed[name] for name in dropped if name in rushed]
+        ids = with_open_predecessors(connection, line.name, given)
+        changes.add(connection, line.name, Change(RUSH_KNOWN, None, line.progress + 1, ids, True))

@@ -2,19 +2,20 @@
 
 import heapq
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from graphlib import TopologicalSorter
 
 from daemon import limits
 from daemon.intake.ledger import Ledger
+from daemon.planning.shortage import minimums
 from daemon.planning.units import NO_SLOT_YET, Units
 from daemon.planning.waiting import Lot, with_predecessors
-from daemon.planning.window import read_window
+from daemon.planning.window import Window, read_window
 from solver import Unit
-from solver.rules.base import Violation
-from storage import orders, sequence
-from storage.records import Order
+from solver.rules.base import Rule, Violation
+from storage import changes, orders, sequence
+from storage.records import NO_LIMITS, Order
 
 _FILLERS = 8
 
@@ -28,9 +29,17 @@ def limited_orders(ledger: Ledger) -> dict[str, Order]:
     """The planned and open orders that have limits or pins."""
     connection, line = ledger.write_out(), ledger.line
     planned = sequence.limited(connection, line.name, line.progress + 1).values()
-    found = orders.named(connection, line.name, (placed.order_id for placed in planned))
+    # The sequence shows a new pin or limit only once its repair is done.
+    changed = (name for each in changes.pending(connection, line.name) for name in each.order_ids)
+    found = orders.named(
+        connection, line.name, (*(placed.order_id for placed in planned), *changed)
+    )
     found |= {row.order.order_id: row.order for row in orders.limited(connection, line.name)}
-    return {name: order for name, order in found.items() if order.state == "active"}
+    return {
+        name: order
+        for name, order in found.items()
+        if order.state == "active" and (order.pins or order.details.limits != NO_LIMITS)
+    }
 
 
 def newly_late(ledger: Ledger, now: Mapping[str, Order], given: Sequence[Order]) -> list[Lot]:
@@ -106,8 +115,13 @@ def _late(given: Iterator[Lot], ledger: Ledger) -> list[Lot]:
     return late
 
 
-def clashes(ledger: Ledger, pinned: Mapping[int, tuple[Order, int]]) -> list[Violation]:
-    """What the frozen and the `pinned` units break, whatever is put between them."""
+def clashes(
+    ledger: Ledger, pinned: Mapping[int, tuple[Order, int]], new: Collection[int] = ()
+) -> list[Violation]:
+    """What the frozen and the `pinned` units break, whatever is put between them.
+
+    A minimum counts only where the pins in the `new` slots put it out of reach.
+    """
     connection, line, first_slot = ledger.write_out(), ledger.line, first_free_slot(ledger)
     units = Units.at(ledger.config, line, ledger.now)
     last_slot = min(line.planned_end, first_slot + limits.WINDOW)
@@ -134,4 +148,32 @@ def clashes(ledger: Ledger, pinned: Mapping[int, tuple[Order, int]]) -> list[Vio
             if not broken:
                 break
         found += (broken or {}).values()
+    for rule in minimums(window.across_horizons().rules) if new else ():
+        if not (window.shortage.always or rule.name in window.shortage.counted_by):
+            found += _crowded_out(rule, window, fixed, new, slots, planned)
     return found
+
+
+def _crowded_out(
+    rule: Rule,
+    window: Window,
+    fixed: Mapping[int, Unit | None],
+    new: Collection[int],
+    slots: range,
+    planned: Sequence[Unit | None],
+) -> list[Violation]:
+    """Only for a rule that knows two kinds of unit, since then either can fill every free slot."""
+    seen = (Unit(""), *filter(None, (*planned, *fixed.values())))
+    kinds = list({rule.trait(unit): unit for unit in seen}.values())
+    if len(kinds) != 2 or sum(map(rule.units.matches, kinds)) != 1:
+        return []
+
+    def missed(given: Mapping[int, Unit | None], filler: Unit) -> dict[int, Violation]:
+        placed = [given.get(slot, filler) for slot in slots]
+        found = rule.violations(window.earlier, placed, window.first_slot)
+        return {each.slot: each for each in found if each.shortfall}
+
+    other, wanted = sorted(kinds, key=rule.units.matches)
+    before = missed({slot: unit for slot, unit in fixed.items() if slot not in new}, wanted)
+    blamed = missed(fixed, other).keys() - before.keys()
+    return [each for slot, each in missed(fixed, wanted).items() if slot in blamed]

@@ -78,7 +78,7 @@ def _withdraw(
     orders.set_state(connection, line, ids, state)
     _note_change(ledger, message.type, message.id, found)
     if followed and state == "cancelled":
-        hasten_all(connection, ledger.line, message.type, message.id)
+        hasten_all(connection, ledger.line)
     unblock(ledger, ids)
     return warnings
 
@@ -102,6 +102,7 @@ def _cancel_units(
     orders.replace(ledger.write_out(), ledger.line.name, [without_units(order, numbers)])
     planned = {unit: slot for unit, slot in found.planned.items() if unit in numbers}
     _note_change(ledger, message.type, message.id, [replace(found, planned=planned)])
+    hasten_all(ledger.write_out(), ledger.line)
     unblock(ledger, [found.id])
     return []
 
@@ -112,7 +113,7 @@ def release(ledger: Ledger, message: OrdersRelease) -> list[Fault]:
     held = [each.id for each in found if each.order.state == "held"]
     orders.set_state(ledger.write_out(), ledger.line.name, held, "active")
     note_released(ledger, message, held)
-    hasten_all(ledger.write_out(), ledger.line, message.type, message.id)
+    hasten_all(ledger.write_out(), ledger.line)
     return [each.fault("was not held") for each in found if each.order.state != "held"]
 
 
@@ -152,6 +153,7 @@ def amend(ledger: Ledger, message: OrdersAmend) -> list[Fault]:
     _note_change(ledger, AMEND, message.id, grown, anywhere=anywhere, adds_units=True)
     followed = [name for new in amended for name in new.details.limits.after]
     hasten_named(ledger, ids + followed, AMEND, message.id)
+    hasten_all(ledger.write_out(), ledger.line)
     unblock(ledger, ids)
     return warnings
 

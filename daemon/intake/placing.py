@@ -67,7 +67,7 @@ def check_pins(
         return
     first_slot = first_free_slot(ledger)
     pinned = pins_of({**now, **{order.order_id: order for order in given}}, first_slot)
-    if not (broken := clashes(ledger, pinned)):
+    if not (broken := clashes(ledger, pinned, places)):
         return
     older = clashes(ledger, {slot: unit for slot, unit in pinned.items() if slot not in places})
     known = {(each.rule, each.slot) for each in older}

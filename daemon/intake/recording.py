@@ -30,7 +30,7 @@ def publish_record(
     connection, line, first_slot = ledger.write_out(), ledger.line, proposal.window.first_slot
     started = timetable.start_times(connection, line.name, first_slot, line.progress)
     drafts = draft(line, replace(proposal, started=started, corrects=True), ledger.now)
-    publish(connection, line, drafts, told, ledger.now)
+    missed = publish(connection, line, drafts, told, ledger.now)
     orders.recount(connection, line.name, touched)
     changes.settle(connection, line.name, [], first_slot)
     ledger.read_again()
@@ -43,5 +43,5 @@ def publish_record(
         first_slot=first_slot,
         slots=len(proposal.placements),
     )
-    for notice in told:
+    for notice in (*told, *missed):
         log.warning(notice.type, line=line.name, cause=notice.cause, orders=notice.orders[:20])

@@ -12,7 +12,7 @@ from daemon.intake.placing import BY_ITS_LIMITS, check_pins, outside_its_limits,
 from daemon.intake.withdrawing import note_withdrawn
 from daemon.messages import OrdersPin, OrdersRush, OrdersScrap
 from daemon.messages.placement import Pin
-from daemon.planning.deadlines import with_open_predecessors
+from daemon.planning.deadlines import hasten_all, with_open_predecessors
 from daemon.planning.units import Units
 from daemon.planning.waiting import on_hold, with_predecessors
 from daemon.text import quote
@@ -44,6 +44,7 @@ def pin(ledger: Ledger, message: OrdersPin) -> list[Fault]:
             connection, line.name, Change(message.type, message.id, line.progress + 1, planned)
         )
     hasten_named(ledger, list(given), message.type, message.id)
+    hasten_all(connection, line)
     unblock(ledger, list(given))
     past = f"lies past the plan's end, {line.planned_end}; the unit waits until the plan gets there"
     return [

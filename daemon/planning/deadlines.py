@@ -7,6 +7,7 @@ from sqlalchemy import Connection
 
 from daemon.messages import Notice
 from daemon.planning import notices
+from daemon.planning.jobs import LIMITS, RELEASE
 from daemon.planning.waiting import with_predecessors
 from daemon.planning.window import Placements
 from daemon.text import counted, quote
@@ -42,9 +43,13 @@ def hasten(
         changes.add(connection, line.name, Change(cause, message, line.progress + 1, ids, True))
 
 
-def hasten_all(connection: Connection, line: Line, cause: str, message: str | None) -> None:
-    waiting = (row.order for row in orders.limited(connection, line.name))
-    hasten(connection, line, waiting, cause, message)
+def hasten_all(connection: Connection, line: Line) -> None:
+    """After anything that may have ended a wait, of an order or of one that it follows."""
+    if waiting := [row.order for row in orders.limited(connection, line.name)]:
+        pending = changes.pending(connection, line.name)
+        whole = (each for each in pending if each.adds_units and each.cause != RELEASE)
+        handed = {name for each in whole for name in each.order_ids}
+        hasten(connection, line, (x for x in waiting if x.order_id not in handed), LIMITS, None)
 
 
 def with_open_predecessors(connection: Connection, line: str, given: Sequence[Order]) -> list[str]:

@@ -11,7 +11,7 @@ from daemon.messages import Notice
 from daemon.planning import notices
 from daemon.planning.blocking import blocked
 from daemon.planning.deadlines import hasten_all
-from daemon.planning.jobs import LIMITS, HorizonJob, Result
+from daemon.planning.jobs import HorizonJob, Result
 from daemon.planning.laying import Layout, lay_out
 from daemon.planning.lifting import lifted
 from daemon.planning.outcome import Outcome, first_edited, note_rules, owned, publish
@@ -58,12 +58,12 @@ def commit_horizon(
             return _block(connection, state, job, layout.conflict, told, now)
         told += [*layout.notices, *notices.deferred(job.line, job.orders, result.deferred)]
         told += notices.reopened(job.line, _cut_off(layout), "plan_ahead has no room for them")
-        publish(connection, state, layout.drafts, told, now)
+        told += publish(connection, state, layout.drafts, told, now)
         note_rules(connection, state, config)
         orders.recount(connection, job.line, ids)
         orders.flush(connection, job.line, _cut_off(layout))
         orders.count_deferral(connection, job.line, _passed_over(job, layout))
-        hasten_all(connection, lines.read(connection, job.line), LIMITS, None)
+        hasten_all(connection, lines.read(connection, job.line))
         oldest = oldest_excuse(config, layout.window.rules, state.progress + 1)
         withdrawals.forget_before(connection, job.line, oldest)
         _answer_replan(connection, state, job)

@@ -14,6 +14,7 @@ RUSH = "orders.submit rush"
 RUSH_KNOWN = "orders.rush"
 AMEND = "orders.amend"
 HOLD = "orders.hold"
+PIN = "orders.pin"
 RELEASE = "orders.release"
 CAPACITY = "line.capacity"
 WAIVE = "line.waive"
@@ -81,6 +82,8 @@ class RepairJob:
     firm: int | None
     """How many slots of `previous` are firm. None for all."""
     rush: Sequence[int]
+    moves: int
+    """How many units it may move for the soft rules."""
     added: Mapping[str, int]
     """How many open units of each order the repair takes in."""
     needs_search: bool

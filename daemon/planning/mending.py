@@ -8,7 +8,17 @@ from itertools import islice
 from daemon.config import LineConfig
 from daemon.messages import Notice
 from daemon.planning import notices
-from daemon.planning.jobs import AMEND, BUILT, CAPACITY, CORRECTED, DUE, RULES, WAIVE, RepairJob
+from daemon.planning.jobs import (
+    AMEND,
+    BUILT,
+    CAPACITY,
+    CORRECTED,
+    DUE,
+    PIN,
+    RULES,
+    WAIVE,
+    RepairJob,
+)
 from daemon.planning.leaving import hurried, with_pins_in_place
 from daemon.planning.lifting import TRIES, timed_demands
 from daemon.planning.newcomers import Places, units_to_add, with_newcomers
@@ -75,6 +85,13 @@ def repair_job(
     movable = window.after(kept)
     rules_changed = any(each.cause in (CAPACITY, CORRECTED, RULES, WAIVE) for each in changes)
     broken = _broken_in_place(window.across_horizons(), kept, rest, rules_changed)
+    # What a planner has arranged, or a wrong report has passed over, is meant as it is.
+    as_meant = (
+        all(each.cause in (PIN, CORRECTED) for each in changes)
+        and not newcomers
+        and updated.count(None) == published.count(None)
+        and not movable.across_horizons().faults(previous)
+    )
     job = RepairJob(
         line=line.name,
         seconds=max(config.repair_seconds, config.solve_seconds),
@@ -89,6 +106,7 @@ def repair_job(
         previous=[index[demand_of(placed)] if placed else None for placed in previous],
         firm=None if firm_end is None else max(0, firm_end - first_slot + 1),
         rush=list(dict.fromkeys(index[demand_of(placed)] for placed in urgent)),
+        moves=0 if as_meant else config.repair_moves,
         added=Counter(each.placed.order_id for each in added),
         needs_search=bool(groups)
         and (

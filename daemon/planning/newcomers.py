@@ -42,18 +42,23 @@ def units_to_add(
         for order_id, order in changed.items()
     }
     skipped = {name for change in changes if change.cause == BUILT for name in change.order_ids}
+
+    def old_place(order_id: str, number: int) -> int | None:
+        """Units whose slots have passed come next, as far apart as they were."""
+        slots = former.get(order_id, {})
+        return slots[number] + max(0, first_slot - min(slots.values())) if number in slots else None
+
     for order_id, rush in wanted.items():
         # A unit that the line skipped was next, but the order's other open units were not.
         near = first_slot if order_id in skipped else None
         for number in free[order_id]:
+            near = near or (None if rush else old_place(order_id, number))
             yield Newcomer(units.place(changed[order_id], number), rush, near)
             near = None
-    for order_id, slots in former.items():
-        # Units whose slots have passed come next, as far apart as they were.
-        delay = max(0, first_slot - min(slots.values()))
+    for order_id in former:
         for number in free[order_id]:
-            if number in slots:
-                yield Newcomer(units.place(changed[order_id], number), near=slots[number] + delay)
+            if near := old_place(order_id, number):
+                yield Newcomer(units.place(changed[order_id], number), near=near)
     for slot, order in stand_ins.items():
         placed = units.place(order, next(free[order.order_id]))
         yield Newcomer(placed, near=slot if slot >= first_slot else None)

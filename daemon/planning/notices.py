@@ -44,7 +44,7 @@ def repair_failed(line: str, why: str, rules: Sequence[str], reopened: Sequence[
 def reopened(line: str, ids: Sequence[str], cause: str) -> list[Notice]:
     if not ids:
         return []
-    cause = f"{counted(len(ids), 'order')} left the plan and will be planned again: {cause}"
+    cause = f"{counted(len(set(ids)), 'order')} left the plan and will be planned again: {cause}"
     return [Notice(type="orders.reopened", line=line, cause=clipped(cause), orders=listed(ids))]
 
 

@@ -58,17 +58,21 @@ def publish(
     drafts: Sequence[Draft],
     events: Sequence[Notice | HorizonBlocked],
     now: datetime,
-) -> None:
+) -> list[Notice]:
+    """Returns the further events, which tell of missed pins and latest slots."""
+    further: list[Notice] = []
     for draft in drafts:
         first_slot = draft.revision.first_slot
         placements, missed = settle_misses(connection, state.name, first_slot, draft.placements)
-        events = [*events, *missed]
+        further += missed
         revision = replace(draft.revision, progress=state.progress)
         sequence.revise(connection, revision, placements)
     if drafts:
         retime(connection, state.name, drafts[-1].config, now)
+    events = [*events, *further]
     told = [outbox.Outgoing(each.line, each.type, each.id, each.to_bytes()) for each in events]
     outbox.add(connection, [draft.message for draft in drafts] + told, now)
+    return further
 
 
 def note_rules(connection: Connection, state: Line, config: LineConfig) -> None:

@@ -71,7 +71,7 @@ def commit_repair(
             lines.update(connection, job.line, repair_setbacks=state.repair_setbacks + 1)
             return Outcome("stale", cause)
         told = [*job.notices, *told]
-        publish(connection, state, drafts, told, now)
+        told += publish(connection, state, drafts, told, now)
         note_rules(connection, state, config)
         orders.recount(connection, job.line, touched)
         waiting = (each.orders for each in job.notices if each.type == "orders.reopened")

@@ -70,7 +70,7 @@ def _repair(job: RepairJob, work_limit: float | None) -> Result:
             job.previous,
             rush=job.rush,
             firm=job.firm,
-            moves=config.repair_moves,
+            moves=job.moves,
             seconds=config.repair_seconds,
             longest=max(config.repair_seconds, config.solve_seconds),
             work_limit=work_limit,

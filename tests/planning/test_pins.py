@@ -108,7 +108,8 @@ def test_a_crashed_repair_of_a_pin_leaves_the_plan_whole(small_shop):
     shop = small_shop
     shop.lay(*plain(*"ABC"))
     shop.accept("orders.pin", pins=pins(A=3))
-    shop.commit(shop.next_repair(), None, "crashed")
+    outcome = shop.commit(shop.next_repair(), None, "crashed")
+    assert "rule.broken" in [notice.type for notice in outcome.notices], "the log tells of it too"
     assert shop.sequence == list("ABC")
     assert shop.told("rule.broken")[0]["orders"] == ["A"]
 
@@ -137,6 +138,44 @@ def test_a_pin_that_cannot_hold_is_rejected(small_shop, wanted, expected):
     shop.progress(1)
     pin(shop, C=5)
     assert expected in shop.reject("orders.pin", pins=wanted)
+
+
+@pytest.mark.parametrize(
+    ("minimum", "allowed", "refused"),
+    [
+        ({"kind": "count", "exactly": 1, "from_slot": 3, "to_slot": 4}, pins(A=3), pins(B=4)),
+        ({"at_least": 1, "of": 3}, pins(A=2, B=4), pins(C=3)),
+    ],
+)
+def test_pins_that_leave_a_minimum_no_room_are_rejected(small_shop, minimum, allowed, refused):
+    shop = small_shop
+    shop.configure(rules=[{"name": "steady", "option": "sunroof", **minimum}])
+    shop.submit(plain(*"ABC") + sunroofs(*"STU"), flush=True)
+    shop.settle()
+    shop.accept("orders.pin", pins=allowed)
+    assert "pins[0].slot: rule 'steady' would be broken" in shop.reject("orders.pin", pins=refused)
+
+
+@pytest.mark.parametrize("event", ["swap", "correction"])
+def test_a_swap_that_fits_or_a_correction_moves_nothing_else(small_shop, event):
+    shop = small_shop
+    shop.configure(rules=[SUNROOF | {"priority": 1}])
+    shop.lay(*plain(*"AB"), *sunroofs(*"ST"), *plain(*"CD"))
+    if event == "swap":
+        pin(shop, B=1)
+    else:
+        shop.progress(5)
+        shop.accept("line.progress", slot=0, correct=True)
+        shop.settle()
+    assert shop.sequence == list("BASTCD" if event == "swap" else "ABSTCD")
+
+
+def test_a_pin_counts_before_its_repair_is_done(small_shop):
+    shop = small_shop
+    shop.lay(*sunroofs("S"), *plain(*"AB"), *sunroofs("T"), *plain("C"))
+    shop.accept("orders.pin", pins=pins(S=2))
+    assert "order 'S' is pinned to slot 2" in shop.reject("orders.pin", pins=pins(C=2))
+    assert "rule 'sunroof station'" in shop.reject("orders.pin", pins=pins(T=3))
 
 
 def test_planned_and_open_orders_can_be_rushed(shop):

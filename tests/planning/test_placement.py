@@ -195,3 +195,41 @@ def test_a_senders_own_key_of_a_new_name_is_still_accepted(small_shop, own):
     stray = {"unstarted": "two", "units": "pcs", "dry_run": "n/a", "unstartd": 1, "pins": 2}
     assert len(small_shop.accept("orders.cancel", orders=["A"], **stray)["warnings"]) == len(stray)
     assert small_shop.statuses == {"A": "cancelled"}
+
+
+def test_a_follower_returns_in_time_for_its_latest_slot(small_shop):
+    shop = small_shop
+    shop.lay(*plain("A"), *plain("base", placement={"latest_slot": 4}))
+    shop.lay(*plain("X", quantity=2, placement={"latest_slot": 5, "after": ["base"]}))
+    shop.lay(*plain("B", quantity=6))
+    was = shop.sequence.index("base")
+    shop.accept("orders.hold", orders=["base"])
+    shop.settle()
+    assert shop.told("orders.reopened")[0]["cause"].startswith("1 order left")
+    shop.accept("orders.release", orders=["base"])
+    shop.settle()
+    assert (shop.sequence.index("base"), shop.sequence[:5].count("X")) == (was, 2)
+    assert not shop.told("rule.broken")
+
+
+def test_a_follower_keeps_its_latest_slot_when_an_amendment_ends_its_wait(small_shop):
+    shop = small_shop
+    shop.lay(*plain("A", quantity=5))
+    shop.submit([*limited("base", not_before="2027-01-01")])
+    shop.submit(limited("X", latest_slot=4, after=["base"]), flush=True)
+    shop.settle()
+    shop.accept("orders.amend", orders=plain("base"))
+    shop.settle()
+    assert shop.sequence.index("X") < 4
+
+
+def test_a_wrong_report_costs_no_order_its_hurry_or_its_latest_slot(small_shop):
+    shop = small_shop
+    shop.lay(*plain("A", quantity=6))
+    shop.submit(limited("X", latest_slot=4))
+    shop.progress(50)
+    shop.submit(plain("R"), rush=True, flush=True)
+    shop.settle()
+    shop.accept("line.progress", slot=1, correct=True)
+    shop.settle()
+    assert (shop.sequence[1], shop.sequence.index("X") < 4, len(shop.sequence)) == ("R", True, 8)
