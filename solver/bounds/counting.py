@@ -40,12 +40,8 @@ def count(instance: Instance) -> Count:
             return Count(fewest, found.cause, [rule], found.classes)
     if clash := clash_of_pins(instance):
         return Count(fewest, *clash)
-    groups: dict[bytes, tuple[Flags, str]] = {}
-    for rule in rules:
-        selected = horizon.selected(rule.units)
-        groups.setdefault(selected.tobytes(), (selected, rule.units.words()))
-    groups[b""] = instance.quantities > 0, ""
-    for group, words in groups.values():
+    groups = _groups(instance) if fewest else []
+    for group, words in groups:
         if refuted := counter.misses_deadline(group, words) or counter.overflows(group, words):
             return refuted
         fewest = max(fewest, counter.slots_needed(group))
@@ -55,23 +51,26 @@ def count(instance: Instance) -> Count:
             return Count(needed, f"its units do not fit into {problem.unit_count} slots", [rule])
         fewest = needed
     if fewest <= problem.unit_count + MOST_IDLE_SLOTS:
-        for group, words in groups.values():
+        for group, words in groups:
             if refuted := counter.misses_minimum(group, words, fewest):
-                return refuted
+                return counter.leaves_debt(group, words) or refuted
     return Count(fewest)
 
 
 def count_ahead(instance: Instance) -> Count | None:
     """A minimum that the horizon may leave open, but that no later units can then meet."""
-    problem, counter = instance.problem, _Counter(instance)
-    units, first_slot = problem.unit_count, problem.first_slot
-    for rule in (rule for rule in problem.rules if rule.hard and rule.shortfall_per_unit):
-        group = instance.horizon(units).selected(rule.units)
-        for stretch in rule.stretches((), first_slot + units - 1, 1):
-            slots = stretch.closes - first_slot + 1
-            if units < slots <= units + _MOST_AHEAD and counter.leaves_debt(group, slots):
-                return counter.misses_minimum(group, rule.units.words(), slots)
-    return None
+    counter = _Counter(instance)
+    return next(filter(None, (counter.leaves_debt(*own) for own in _groups(instance))), None)
+
+
+def _groups(instance: Instance) -> list[tuple[Flags, str]]:
+    """The units of each hard rule, and the words for them. Only words tell empty groups apart."""
+    groups: dict[bytes | str, tuple[Flags, str]] = {}
+    horizon = instance.horizon(0)
+    for rule in (rule for rule in instance.problem.rules if rule.hard):
+        selected, words = horizon.selected(rule.units), rule.units.words()
+        groups.setdefault(selected.tobytes() if selected.any() else words, (selected, words))
+    return [*groups.values(), (instance.quantities > 0, "")]
 
 
 class _Counter:
@@ -100,10 +99,12 @@ class _Counter:
             self._terms[slot_count] = [term for term in terms if term.tier == HARD]
         return self._terms[slot_count]
 
-    def _limits(self, group: Flags, slot_count: int) -> Iterator[tuple[Rule, Limits]]:
+    def _limits(self, group: Flags, words: str, slot_count: int) -> Iterator[tuple[Rule, Limits]]:
         for term in self._hard_terms(slot_count):
-            if term.rule and (limits := term.primitive.limits_on(group)):
-                yield term.rule, limits
+            rule = term.rule
+            bears = rule and (group.any() or rule.units.words() == words)
+            if rule and bears and (limits := term.primitive.limits_on(group)):
+                yield rule, limits
 
     def _upper_limits(self, group: Flags, slot_count: int) -> Iterator[tuple[Rule, Limits]]:
         """A horizon may end with its last unit, and then no later minimum is asked of it."""
@@ -179,20 +180,31 @@ class _Counter:
                 return Count(slot_count, cause, (), late)
         return None
 
-    def leaves_debt(self, group: Flags, slot_count: int) -> bool:
-        """Without a unit of the group, nothing shows which rules bear on later ones."""
-        limits = (own for _, own in self._limits(group, slot_count))
-        room = capacity(limits, slot_count, seam=self._problem.unit_count)
-        return room is not None and 0 < self.demand(group) < room.least
+    def leaves_debt(self, group: Flags, words: str) -> Count | None:
+        """Counted to the end of the ranges that are still open after the last unit."""
+        units, first_slot = self._problem.unit_count, self._problem.first_slot
+        ends = (
+            stretch.closes - first_slot + 1
+            for rule in self._rules
+            if rule.shortfall_per_unit and rule.units.words() == words
+            for stretch in rule.stretches((), first_slot + units - 1, 1)
+        )
+        for end in sorted({end for end in ends if units < end <= units + _MOST_AHEAD}):
+            room = capacity((own for _, own in self._limits(group, words, end)), end, seam=units)
+            if room is not None and room.least > self.demand(group):
+                return self.misses_minimum(group, words, end)
+        return None
 
     def misses_minimum(self, group: Flags, words: str, slot_count: int) -> Count | None:
-        limits, demand = list(self._limits(group, slot_count)), self.demand(group)
+        limits, demand = list(self._limits(group, words, slot_count)), self.demand(group)
         if not any(own.least.any() for _, own in limits):
             return None
         room = capacity((own for _, own in limits), slot_count)
         if room is not None and room.least <= demand:
             return None
-        rules, room = _fewest(limits, slot_count, lambda own: own.least > demand)
+        # With fewer rules the shortfall must not shrink, or the cure would be none.
+        needed = demand + 1 if room is None else room.least
+        rules, room = _fewest(limits, slot_count, lambda own: own.least >= needed)
         span = self._span(slot_count)
         cause = f"{span} need more units{words} than they may hold"
         if room is not None:

@@ -56,12 +56,11 @@ def proven_block(problem: Problem, refutation: str, budget: Budget) -> BlockedEr
 def remarks(problem: Problem) -> list[str]:
     """What counting proves before any search: no sequence, none without idling, or a shortage."""
     hard = replace(problem, rules=[rule for rule in problem.rules if rule.hard])
-    found = [f"Short: {short}."] if (short := shortage_ahead(hard)) else []
     for own, opening in ((hard, "Impossible:"), (replace(hard, allow_idle=False), "Overloaded:")):
         if refutation := count(Instance(own, levelled=False)).refutation:
             blocked = proven_block(own, refutation, Budget(_SECONDS_FOR_A_REMARK, True))
-            return [f"{opening} {'' if own is hard else 'without idle slots, '}{blocked}.", *found]
-    return found
+            return [f"{opening} {'' if own is hard else 'without idle slots, '}{blocked}."]
+    return [f"Short: {short}."] if (short := shortage_ahead(hard)) else []
 
 
 def shortage_ahead(

@@ -16,7 +16,7 @@ from solver.rules.succession import Succession
 from solver.search.first import first_sequence
 from solver.search.solving import search
 from solver.solution import BlockedError
-from solver.unit import Demand
+from solver.unit import Demand, Unit
 from tests.support.plant_day import plant_day
 from tests.support.rule_samples import RED, A, B, car, cars
 
@@ -192,6 +192,15 @@ def test_a_shortage_that_ends_the_day_before_its_last_range_is_named(units):
     conflict = unproven_block(day, day.rules, "the search gave up").conflict
     assert (conflict.rules, conflict.proven) == (("QV early", "QV midday", "QV late"), False)
     assert said in conflict.explanation
+
+
+@pytest.mark.parametrize("left", [40, 0])
+def test_a_proven_shortage_gives_the_whole_shortfall(left):
+    day = plant_day()
+    others = [each for each in day.demands if each.unit.variant != "QV"]
+    (remark,) = remarks(replace(day, demands=[*others, Demand(Unit("QV"), left)]))
+    assert remark.startswith("Impossible: no sequence keeps the rules 'QV early', 'QV midday' and")
+    assert f"80 units of variant 'QV', but there are {left}. Add {80 - left} more" in remark
 
 
 def test_what_later_orders_can_still_bring_is_no_shortage():
