@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import Literal
 
 from solver.rules.base import Fault, Rule
 from solver.rules.primitives import Automaton, Horizon, Primitive
@@ -13,8 +14,16 @@ from solver.unit import Unit
 MEMORY = 100
 """How many idle slots before a horizon an order may bridge."""
 
-Letter = bool | None
-"""Whether a unit is of the order. None is an idle slot."""
+_FEW, _MOST_SHARING = 16, 32
+"""More than a few orders share the automata of a hard rule: a search is slow with one for each.
+
+A shared one counts only the current block, so it overrates a split order. A score must not.
+"""
+
+Letter = str | Literal[False] | None
+"""A unit's order, or False for one that the automaton does not follow. None is an idle slot."""
+Block = tuple[Letter, int]
+"""The order that the line is in, and how many of its units have come."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,26 +67,39 @@ class Together(Rule):
                 begun.add(value)
 
     def compile(self, stretch: Stretch, horizon: Horizon) -> Iterator[Primitive]:
-        current = self._current(stretch)
-        for value, units in horizon.supply(self.trait).items():
-            if value is None or units + (value == current) < 2:
-                continue
-            letters: list[Letter] = [*horizon.having(self.trait, value)[:-1].tolist(), None]
-            if self.covers(horizon.first_slot):
-                initial = value == current, 0
-                yield Automaton.explore(stretch, letters, initial, partial(_on_leaving, units))
+        current, all_come = self._current(stretch), self.covers(horizon.first_slot)
+        sizes = {
+            value: units
+            for value, units in horizon.supply(self.trait).items()
+            if value is not None and units + (value == current) > 1
+        }
+        values = list(sizes)
+        size = min(len(values) // _FEW + 1, _MOST_SHARING) if self.hard and all_come else 1
+        traits = horizon.values(self.trait)[:-1]
+        for start in range(0, len(values), size):
+            own = {value: sizes[value] for value in values[start : start + size]}
+            letters: list[Letter] = [*(each if each in own else False for each in traits), None]
+            inside: Letter = current if current in own else False
+            if all_come:
+                yield Automaton.explore(stretch, letters, (inside, 0), partial(_on_leaving, own))
             else:
-                yield Automaton.explore(stretch, letters, (value == current,) * 2, _on_return)
+                yield Automaton.explore(stretch, letters, (current in own,) * 2, _on_return)
 
 
-def _on_leaving(units: int, state: tuple[bool, int], own: Letter) -> tuple[tuple[bool, int], int]:
+def _on_leaving(sizes: dict[str, int], state: Block, own: Letter) -> tuple[Block, int]:
     """Where all units are sure to come, paying early keeps a greedy pass out of dead ends."""
     inside, placed = state
     if own is None:
         return state, 0
-    return (own, min(placed + own, units)), int(inside and not own and placed < units)
+    left = isinstance(inside, str) and own != inside and placed < sizes[inside]
+    if own != inside and len(sizes) > 1:
+        placed = 0
+    return (own, min(placed + 1, sizes[own]) if isinstance(own, str) else placed), int(left)
 
 
 def _on_return(state: tuple[bool, bool], own: Letter) -> tuple[tuple[bool, bool], int]:
     inside, begun = state
-    return (state, 0) if own is None else ((own, begun or own), int(own and begun and not inside))
+    if own is None:
+        return state, 0
+    is_own = own is not False
+    return (is_own, begun or is_own), int(is_own and begun and not inside)

@@ -94,3 +94,18 @@ def test_a_range_that_comes_again_shares_its_tables(rule):
     primitives = [term.primitive for term in Instance(Problem(demands, [rule])).terms(400)]
     tables = {id(own) for each in primitives for own in vars(each).values() if np.ndim(own)}
     assert len(tables) <= 6
+
+
+@pytest.mark.parametrize("earlier", [[], ["7"]])
+def test_many_orders_that_stay_together_share_their_automata(earlier):
+    units = {name: Unit("van", order=name) for name in map(str, range(60))}
+    rule, held = Together(name="rule"), [units[name] for name in earlier]
+    problem = Problem([Demand(unit, 3) for unit in units.values()], [rule], held, 9)
+    instance, random = Instance(problem), np.random.default_rng(0)
+    assert len(instance.terms(180)) <= 16
+    for _ in range(200):
+        slots = [7] * 3 + [index for index in range(60) for _ in range(3) if index != 7]
+        at = int(random.integers(20))
+        slots.insert(at + int(random.integers(5)), slots.pop(at))
+        is_broken = any(rule.violations(held, problem.units_in(slots), 9))
+        assert bool(instance.score(instance.sequence(slots))[0]) == is_broken
