@@ -71,5 +71,5 @@ def measure(plan: Plan) -> tuple[dict[str, Any], dict[str, Totals]]:
     }
     for side, total in totals.items():
         for rule in rules:
-            total.violations[rule["priority"]] += rule[side]["total"]
+            total.violations[rule["priority"]] += rule[side]["total"] * rule["weight"]
     return figures, totals

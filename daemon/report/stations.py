@@ -1,7 +1,7 @@
 """One rule along the line: its limit, its load and its violations."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
 from daemon.report.plan import Plan
@@ -17,10 +17,12 @@ def station_figures(plan: Plan, rule: Rule, lines: Mapping[str, Line]) -> dict[s
     windows = [_allowed(rule, slot) for slot in range(plan.first_slot, plan.last_slot + 1)]
     limited = any(window != Allowed() for window in windows)
     widths = [window.width for window in windows]
+    unweighted = replace(rule, weight=1)
     start, remark = _judged_from(plan, rule)
     figures: dict[str, Any] = {
         "name": rule.name,
         "priority": rule.priority,
+        "weight": rule.weight,
         "kind": f"hard {rule.kind}" if rule.hard else f"soft {rule.kind}, priority {rule.priority}",
         "settings": _settings(rule) + remark,
         "judged": start is not None,
@@ -31,7 +33,7 @@ def station_figures(plan: Plan, rule: Rule, lines: Mapping[str, Line]) -> dict[s
         "pace": own.pace,
     }
     for side, line in lines.items():
-        found = _violations(plan, rule, line, start) if start else []
+        found = _violations(plan, unweighted, line, start) if start else []
         figures[side] = {
             "load": rule.loads((*plan.earlier, *line), widths[: len(line)]),
             "violations": [(violation.slot, violation.cause) for violation in found],
@@ -64,10 +66,11 @@ def _allowed(rule: Rule, slot: int) -> Allowed:
 
 def _settings(rule: Rule) -> str:
     """Its plain settings, as in "at most 2 of 5", with its range of slots last."""
-    return " ".join(
-        f"{field.name.replace('_', ' ')} {value}"
+    said = ", ".join(
+        f"{field.name.replace('_', ' ')} {tidy(value) if isinstance(value, float) else value}"
         for field in sorted(fields(rule), key=lambda field: field.name in Rule.__annotations__)
         if field.name not in ("name", "priority")
         and (field.name, getattr(rule, field.name)) != ("weight", 1)
         and type(value := getattr(rule, field.name)) in (int, float, str)
     )
+    return said.replace(", of ", " of ").replace(", to slot ", " to slot ")

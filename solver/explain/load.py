@@ -21,7 +21,7 @@ class Load:
     """How many of them the rule needs and allows in `slot_count` slots, if it limits that."""
     slot_count: int
     unavoidable: float = 0
-    """No sequence with this many slots has a lower score for this soft rule."""
+    """No sequence with this many slots misses this soft rule by less, before its weight."""
     mean: float | None = None
     mean_limit: float | None = None
     """If the rule weighs its units: their mean weight, and the mean that it can bear for good."""
@@ -58,7 +58,7 @@ def rule_loads(problem: Problem) -> list[Load]:
 
 
 def _load(instance: Instance, rule: Rule, slot_count: int) -> Load:
-    horizon = instance.horizon(slot_count)
+    horizon, rule = instance.horizon(slot_count), replace(rule, weight=1)
     selected = horizon.selected(rule.units)
     load = Load(rule.name, int(instance.quantities[selected].sum()), None, None, slot_count)
     if not rule.hard:
@@ -70,7 +70,7 @@ def _load(instance: Instance, rule: Rule, slot_count: int) -> Load:
         return load
     with suppress(RuleError):
         # A soft spacing is an automaton, which shows no room.
-        rule = replace(rule, priority=None, weight=1)
+        rule = replace(rule, priority=None)
     room = capacity((each.limits_on(selected) for each in rule.primitives(horizon)), slot_count)
     if room is None:
         return load

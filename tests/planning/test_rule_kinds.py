@@ -50,6 +50,17 @@ def test_a_soft_station_reports_its_seconds_and_draws_them(shop):
     assert (station["planned"]["load"], station["planned"]["total"]) == ([70, 80.5], 2.5)
 
 
+def test_a_weight_raises_a_stations_score_and_not_its_seconds(shop):
+    shop.configure(rules=[ROOF | {"priority": 1, "weight": 4}])
+    shop.lay(*taking(A="70", B="70.5"))
+    assert shop.revisions[-1]["loads"][0]["unavoidable"] == 2.5
+    revision = queries.revision(shop.database, shop.line, 2)
+    figures, totals = measure(plan_of_revision(shop.database, revision, shop.config, (0, 0)))
+    (station,) = figures["rules"]
+    assert (station["planned"]["total"], totals["planned"].violations[1]) == (2.5, 10)
+    assert station["settings"] == "seconds time, window seconds 78, cycle seconds 60, weight 4"
+
+
 def test_no_horizon_cuts_an_order_that_stays_together(shop):
     shop.configure(horizon=5, rules=[{"name": "whole", "kind": "together"}])
     orders = [{"id": name, "variant": name, "quantity": 4} for name in "AB"]
