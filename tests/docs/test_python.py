@@ -1,3 +1,4 @@
+import inspect
 import re
 from pathlib import Path
 
@@ -13,3 +14,9 @@ def test_the_example_prints_a_sequence_of_its_twelve_units(capsys):
 
 def test_every_public_name_is_on_the_page():
     assert [name for name in solver.__all__ if not re.search(rf"`[^`]*\b{name}\b", PAGE)] == []
+
+
+def test_every_argument_and_field_is_on_the_page():
+    shapes = solver.solve, solver.Unit, solver.Problem, solver.Part, solver.Solution
+    names = {name for shape in shapes for name in inspect.signature(shape).parameters}
+    assert [name for name in names - {"problem"} if f"`{name}`" not in PAGE] == []
