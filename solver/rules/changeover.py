@@ -8,6 +8,7 @@ import numpy as np
 
 from solver.rules.base import LARGEST, Fault, PaidFor, Rule
 from solver.rules.batches import fewest_batches
+from solver.rules.findings import Obstacle
 from solver.rules.primitives import Automaton, Horizon, Primitive
 from solver.rules.selector import value_of
 from solver.rules.stretch import Stretch
@@ -63,6 +64,12 @@ class Changeover(Rule):
         paid = int(sum(violation.amount for violation in paid_for(replace(self, at_most=0))))
         allowed = max(self.at_most * max(horizons, 1), paid + self.at_most * growing)
         return replace(self, at_most=min(allowed, LARGEST))
+
+    def obstacle(self, horizon: Horizon) -> Obstacle | None:
+        if not (self.hard and (excess := self.least_cost(horizon, ()))):
+            return None
+        cost = f"the changes of {self.by} cost at least {excess + (self.at_most or 0)}"
+        return Obstacle(f"{cost}, but at most {self.at_most} is allowed", None)
 
     def least_cost(self, horizon: Horizon, rules: Sequence[Rule]) -> int:
         """From the batches that each value needs, given what the hard rules allow in one batch."""

@@ -44,10 +44,13 @@ class Succession(Rule):
     def obstacle(self, horizon: Horizon) -> Obstacle | None:
         if self.only_after is None or not self.covers(horizon.first_slot):
             return None
-        followers = int(horizon.quantities[horizon.selected(self.units)].sum())
-        leaders = int(horizon.quantities[horizon.selected(self.only_after)].sum())
-        leaders += any(map(self.only_after.matches, horizon.earlier[-1:]))
-        if (lacking := followers - leaders) <= 0:
+        follows, leads = horizon.selected(self.units), horizon.selected(self.only_after)
+        followers = int(horizon.quantities[follows].sum())
+        beginners = int(horizon.quantities[leads & ~follows].sum())
+        beginners += any(map(self.only_after.matches, horizon.earlier[-1:]))
+        # Even units that lead each other need one to begin with.
+        chains = max(int(horizon.quantities[follows & ~leads].sum()), min(followers, 1))
+        if (lacking := chains - beginners) <= 0:
             return None
         needed = f"each of {followers} units{self.units.words()} must follow a unit"
         cause = f"{needed}{self.only_after.words()}, but those are {lacking} too few"

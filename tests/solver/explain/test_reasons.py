@@ -207,3 +207,16 @@ def test_what_later_orders_can_still_bring_is_no_shortage():
     quota = Count(name="quota", units=A, at_least=5, to_slot=20)
     assert remarks(Problem(demands(a=2, x=9), [ROOF, quota])) == []
     assert "Add 4 more" in remarks(Problem(demands(a=1, x=10), [ROOF, quota]))[0]
+
+
+def test_more_colours_than_the_changes_allow_are_proven_impossible():
+    rule = Changeover(name="paint", by="color", at_most=1)
+    assert remarks(Problem(demands(r=40, l=40), [rule], cars("r"), 2)) == []
+    (remark,) = remarks(Problem(demands(r=40, l=40), [rule], cars("w"), 2))
+    assert "changes of color cost at least 2, but at most 1" in remark
+
+
+def test_units_that_only_follow_each_other_need_one_to_begin():
+    rule = Succession(name="led", units=A, only_after=RED)
+    assert "1 too few" in remarks(Problem(demands(ar=40, x=40), [rule]))[0]
+    assert remarks(Problem(demands(ar=40, x=40), [rule], cars("r"), 2)) == []
