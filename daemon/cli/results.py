@@ -133,6 +133,8 @@ def _idle(quality: "Quality") -> str:
         return "none idle"
     if quality.idle_lower_bound == quality.idle_slots:
         return f"{quality.idle_slots:,} idle (no sequence has fewer)"
+    if not quality.idle_lower_bound:
+        return f"{quality.idle_slots:,} idle (fewer may be possible)"
     return f"{quality.idle_slots:,} idle (every sequence has at least {quality.idle_lower_bound:,})"
 
 

@@ -11,6 +11,7 @@ from daemon.text import counted, fold, quote
 from solver import Selector, Unit
 from solver.unit import LARGEST_NUMBER
 
+_SIMILAR = 0.6
 _MAYBE_THOUSANDS = re.compile(r"\+?[1-9][0-9]{0,2},[0-9]{3}")
 
 
@@ -42,7 +43,8 @@ def faulty_numbers(orders: Sequence[Order], line: LineConfig, place_of: PlaceOf)
             if others := len(faulty) - 1:
                 cause += f" ({counted(others, 'more order')} likewise)"
             given = orders[index].attributes
-            if name not in given and (meant := nearest(name, set(given) - line.attributes_read)):
+            unread = set(given) - line.attributes_read
+            if name not in given and (meant := nearest(name, unread, _SIMILAR)):
                 cause += f"; is it {quote(meant)}?"
             yield Fault(place_of(index, f"attributes.{name}"), cause)
 

@@ -76,3 +76,8 @@ def test_a_message_has_numbers_or_text():
 def test_a_message_without_a_number_names_order_and_attribute(attributes, said):
     with pytest.raises(InputError, match=rf"orders\[0\].attributes.bolts: .*'A-7' has {said}"):
         sent(**attributes)
+
+
+def test_only_a_similar_attribute_is_suggested_for_a_missing_number():
+    with pytest.raises(InputError, match=r"has none$"):
+        sent(color="red")
