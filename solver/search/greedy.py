@@ -1,6 +1,8 @@
 """A sequence built slot by slot, with no compiled code and no way back."""
 
+from collections import defaultdict
 from collections.abc import Callable, Sequence
+from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
 
@@ -30,14 +32,17 @@ def fill(
     unit_count: int,
     *,
     may_idle: bool,
+    precedences: Sequence[tuple[int, int]] = (),
 ) -> Integers:
     """Go on to at most so many slots, with so many of the units `left`.
 
-    If it may idle, it keeps every hard maximum.
+    If it may idle, it keeps every hard maximum. `precedences` are pairs of classes, in order.
     """
+    leading, following = np.array(precedences, np.int64).reshape(-1, 2).T
     while unit_count and len(filling.sequence) < slot_count:
         breaches = _FORBIDDEN * filling.breaches()
         breaches += _NEEDED * (filling.weights[filling.needed()] > 0).sum(axis=0)
+        breaches[following[left[leading] > 0]] += _FORBIDDEN
         breaches[:-1][left[:-1] == 0] = np.inf
         breaches[-1] = min(breaches[-1], _FORBIDDEN / 2) + _IDLE if may_idle else np.inf
         chosen = int(np.where(breaches == breaches.min(), wishes(filling, left), np.inf).argmin())
@@ -76,11 +81,21 @@ def greedy_sequence(instance: Instance, pace: int, *, may_idle: bool) -> Integer
     problem = instance.problem
     rules = [rule for rule in problem.rules if instance.tier_of(rule) <= instance.first_soft_tier]
 
+    precedences = _precedences(instance)
+
     def build(slot_count: int) -> Integers:
         terms = instance.terms(slot_count, rules)
-        wishes = _level_wishes(instance, terms, pace)
+        wishes = _level_wishes(instance, terms, pace, precedences)
         filling, left = Filling(terms, len(instance.classes)), instance.quantities.copy()
-        return fill(filling, left, wishes, slot_count, problem.unit_count, may_idle=may_idle)
+        return fill(
+            filling,
+            left,
+            wishes,
+            slot_count,
+            problem.unit_count,
+            may_idle=may_idle,
+            precedences=precedences,
+        )
 
     return with_enough_slots(instance, build, pace, problem.unit_count)
 
@@ -90,9 +105,28 @@ def packed_sequence(instance: Instance) -> Integers:
     return greedy_sequence(instance, instance.problem.unit_count, may_idle=False)
 
 
-def _level_wishes(instance: Instance, terms: Sequence[Term], pace: int) -> Wishes:
+def _precedences(instance: Instance) -> list[tuple[int, int]]:
+    """Each class with one that follows it. Later links of a chain come first."""
+    classes = defaultdict(list)
+    for index, unit in enumerate(instance.classes):
+        classes[unit and unit.order].append(index)
+    followed = {
+        index: [leading for order in sorted(unit.after) for leading in classes[order]]
+        for index, unit in enumerate(instance.classes)
+        if unit and unit.after
+    }
+    try:
+        in_turn = list(TopologicalSorter(followed).static_order())
+    except CycleError:
+        return []
+    return [(leading, index) for index in in_turn[::-1] for leading in followed.get(index, ())]
+
+
+def _level_wishes(
+    instance: Instance, terms: Sequence[Term], pace: int, precedences: Sequence[tuple[int, int]]
+) -> Wishes:
     quantities, chains = instance.quantities, instance.chains
-    due = _latest_starts(terms, quantities, pace)
+    due = _latest_starts(terms, quantities, pace, precedences)
     ideals = np.append(instance.ideals(pace), 0)
     batch_limits = _batch_limits(instance, terms)
     spacings = {
@@ -144,12 +178,16 @@ def _crowded(values: Integers, longest: int, left: Integers) -> Flags:
     return np.asarray((2 * batches >= batches.sum())[values] & (values != values[-1]))
 
 
-def _latest_starts(terms: Sequence[Term], quantities: Integers, pace: int) -> Integers:
+def _latest_starts(
+    terms: Sequence[Term], quantities: Integers, pace: int, precedences: Sequence[tuple[int, int]]
+) -> Integers:
     """For each class, the slot from which it has to go first so that all that is due is on time."""
     due = np.full(len(quantities), UNLIMITED)
     for term in terms:
         if isinstance(term.primitive, SlotWindows):
             due = np.minimum(due, np.maximum(term.primitive.latest, -1))
+    for leading, following in precedences:
+        due[leading] = min(due[leading], min(due[following], pace) - 2 * quantities[following])
     order = np.argsort(due, kind="stable")
     # Twice the slots that they take, since other rules keep them apart.
     starts = np.empty_like(due)

@@ -233,3 +233,15 @@ def test_a_wrong_report_costs_no_order_its_hurry_or_its_latest_slot(small_shop):
     shop.accept("line.progress", slot=1, correct=True)
     shop.settle()
     assert (shop.sequence[1], shop.sequence.index("X") < 4, len(shop.sequence)) == ("R", True, 8)
+
+
+def test_a_long_chain_of_orders_is_planned_even_without_a_search(small_shop):
+    shop = small_shop
+    chain = [
+        (plain, sunroofs)[n % 3 == 0](f"c{n}", placement={"after": [f"c{n + 1}"] * (n < 29)})[0]
+        for n in range(30)
+    ]
+    shop.submit([*chain, *limited("X", earliest_slot=9, latest_slot=9, after=["c24"])], flush=True)
+    shop.submit(plain("A", quantity=9), flush=True)
+    assert shop.commit(shop.next_horizon(), None, "crashed").state == "published"
+    assert [name for name in shop.sequence if name[0] == "c"] == [x["id"] for x in chain[::-1]]
