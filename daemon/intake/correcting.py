@@ -29,8 +29,8 @@ def take_back(ledger: Ledger, message_id: str, wrong: int) -> None:
     lines.update(connection, line.name, resets=line.resets + 1, repair_margin=0, blockage=None)
     deviations.forget_after(connection, line.name, line.progress)
     ledger.read_again()
-    if ran_empty := sequence.first_slot_for(connection, line.name, RAN_EMPTY, first):
-        _drop_from(ledger, message_id, ran_empty)
+    ran_empty = sequence.first_slot_for(connection, line.name, RAN_EMPTY, first)
+    dropped = _drop_from(ledger, message_id, ran_empty) if ran_empty else []
     if ledger.line.planned_end < first:
         return
     window = window_from(ledger, first)
@@ -42,10 +42,10 @@ def take_back(ledger: Ledger, message_id: str, wrong: int) -> None:
         if brought_up_to_date(placed, known, window.units) != placed
     }
     changes.add(connection, line.name, Change(CORRECTED, message_id, first, sorted(changed)))
-    hasten_all(connection, ledger.line)
+    hasten_all(connection, ledger.line, dropped)
 
 
-def _drop_from(ledger: Ledger, message_id: str, slot: int) -> None:
+def _drop_from(ledger: Ledger, message_id: str, slot: int) -> list[str]:
     """The line never ran these slots empty, and what follows them was planned for other slots."""
     window = window_from(ledger, slot)
     dropped = list(dict.fromkeys(placed.order_id for placed in window.placements if placed))
@@ -59,3 +59,4 @@ def _drop_from(ledger: Ledger, message_id: str, slot: int) -> None:
         given = [rushed[name] for name in dropped if name in rushed]
         ids = with_open_predecessors(connection, line.name, given)
         changes.add(connection, line.name, Change(RUSH_KNOWN, None, line.progress + 1, ids, True))
+    return dropped

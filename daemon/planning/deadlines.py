@@ -43,9 +43,11 @@ def hasten(
         changes.add(connection, line.name, Change(cause, message, line.progress + 1, ids, True))
 
 
-def hasten_all(connection: Connection, line: Line) -> None:
+def hasten_all(connection: Connection, line: Line, reopened: Sequence[str] = ()) -> None:
     """After anything that may have ended a wait, of an order or of one that it follows."""
-    if waiting := [row.order for row in orders.limited(connection, line.name)]:
+    waiting = [row.order for row in orders.limited(connection, line.name)]
+    waiting += orders.named(connection, line.name, reopened).values()
+    if waiting:
         pending = changes.pending(connection, line.name)
         whole = (each for each in pending if each.adds_units and each.cause != RELEASE)
         handed = {name for each in whole for name in each.order_ids}

@@ -95,6 +95,8 @@ class Model:
 
     def may_wait(self, order_id, unit, slots):
         order, placed = self.orders[order_id], self.units_in(slots)
+        if "not_before" in order.placement:
+            return True
         first = order.pins.get(unit) or order.placement.get("earliest_slot", 0)
         return first > max(len(slots), self.progress) + 1 or any(
             (name, number) not in placed

@@ -1,12 +1,16 @@
 """Steps in which planners limit, pin, rush, cut short and scrap units."""
 
+from datetime import datetime, timedelta
+
 from hypothesis import strategies as st
 from hypothesis.stateful import rule
 
+from storage import timetable
 from tests.planning.machine import DETAILS, LiveLine, has_orders, unit_in
 from tests.planning.model import Order
 
 AHEAD = st.none() | st.integers(1, 12)
+LIMITS = ["not_before", "earliest_slot", "latest_slot", "after"]
 
 
 class OrderSteps(LiveLine):
@@ -22,6 +26,28 @@ class OrderSteps(LiveLine):
         order = {"id": order_id, **details, "placement": placement}
         if self.send("orders.submit", None if latest else True, orders=[order]).accepted:
             model.orders[order_id] = Order(**details, placement=placement)
+
+    @has_orders
+    @rule(data=st.data(), limit=st.sampled_from(LIMITS), ahead=st.integers(1, 12))
+    def amend_limits(self, data, limit, ahead):
+        name, *others = self.pick(data)
+        order = self.model.orders[name]
+        time = (self.shop.now + timedelta(minutes=ahead)).isoformat()
+        value = {"after": others, "not_before": time}.get(limit, self.model.progress + ahead)
+        details = {"quantity": order.quantity, "options": order.options}
+        details["placement"] = {limit: value}
+        if self.send("orders.amend", orders=[{"id": name, **details}], unstarted=True).accepted:
+            order.amend(**details)
+
+    @has_orders
+    @rule(data=st.data())
+    def cancel_one_unit(self, data):
+        name = self.pick(data)[0]
+        order, left = self.model.orders[name], self.units_left(name)
+        if order.state != "cancelled" and order.quantity > 1 and left:
+            self.send("orders.cancel", True, orders=[name], units=left[:1])
+            order.void.add(left[0])
+            order.amend(order.quantity - 1, order.options, order.placement)
 
     @has_orders
     @rule(data=st.data(), ahead=st.lists(AHEAD, min_size=2, max_size=2), settles=st.booleans())
@@ -101,6 +127,10 @@ class OrderSteps(LiveLine):
                 continue
             order = model.orders[name]
             assert slot >= order.placement.get("earliest_slot", 0)
+            if time := order.placement.get("not_before"):
+                with shop.database.read() as connection:
+                    starts = timetable.start_times(connection, shop.line, slot, slot)
+                assert starts.get(slot, shop.now) >= datetime.fromisoformat(time)
             assert slot <= order.placement.get("latest_slot", slot) or name in missed
             assert slot == (order.pins.get(unit) or slot) or name in missed
             for followed in order.placement.get("after", ()):

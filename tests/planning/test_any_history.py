@@ -1,6 +1,6 @@
 """Every message, restarts, and solves that end long after they began, in any order.
 
-Set TAKTLINE_TEST_HISTORIES to a number of histories for a longer run.
+Set TAKTLINE_TEST_HISTORIES to a number of histories for a longer run, with other ones each time.
 """
 
 import itertools
@@ -28,7 +28,7 @@ def test_the_promises_hold_after_any_history(request, kind, examples):
         settings=settings(
             max_examples=int(os.environ.get("TAKTLINE_TEST_HISTORIES", examples)),
             stateful_step_count=40,
-            derandomize=True,
+            derandomize="TAKTLINE_TEST_HISTORIES" not in os.environ,
             database=None,
             deadline=None,
             suppress_health_check=list(HealthCheck),
