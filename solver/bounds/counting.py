@@ -206,8 +206,12 @@ class _Counter:
         needed = demand + 1 if room is None else room.least
         rules, room = _fewest(limits, slot_count, lambda own: own.least >= needed)
         span = self._span(slot_count)
-        cause = f"{span} need more units{words} than they may hold"
-        if room is not None:
+        if room is None:
+            kept = [own for rule, own in limits if rule in rules]
+            more = f"{(lacking := _excess(kept, slot_count))} more unit{'s' * (lacking > 1)}"
+            cause = f"{span} need {more}{words} than they may hold. Waive the minimum"
+            cause += ", or replan the slots before them" if self._problem.earlier else ""
+        else:
             cause = f"{span} need at least {room.least} units{words}, but there are {demand}"
             cause += f". Add {room.least - demand} more, or waive the minimum"
         return Count(slot_count, cause, rules, group)
@@ -226,6 +230,16 @@ def _fewest(
             limits = rest
     rules = list({id(rule): rule for rule, _ in limits}.values())
     return rules, capacity((own for _, own in limits), slot_count)
+
+
+def _excess(limits: list[Limits], slot_count: int) -> int:
+    """By how much the minimums have to fall before the limits can all be met."""
+
+    def can_be_met(fall: int) -> bool:
+        lower = (replace(own, least=own.least - fall) for own in limits)
+        return capacity(lower, slot_count) is not None
+
+    return bisect_left(range(slot_count), True, 1, key=can_be_met)
 
 
 def lasting_deadlines(instance: Instance) -> Integers:

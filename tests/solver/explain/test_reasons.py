@@ -220,3 +220,9 @@ def test_units_that_only_follow_each_other_need_one_to_begin():
     rule = Succession(name="led", units=A, only_after=RED)
     assert "1 too few" in remarks(Problem(demands(ar=40, x=40), [rule]))[0]
     assert remarks(Problem(demands(ar=40, x=40), [rule], cars("r"), 2)) == []
+
+
+def test_a_minimum_that_the_earlier_slots_put_out_of_reach_gives_shortfall_and_cure():
+    quota = Count(name="quota", units=A, exactly=4, to_slot=6)
+    (remark,) = remarks(Problem(demands(a=9, x=90), [ROOF, quota], cars("x x a"), 4))
+    assert "need 2 more units with option 'a' than they may hold. Waive the minimum" in remark
