@@ -56,6 +56,8 @@ GENTLE_SHARE = 0.4
 TIER_RISES = (3e-4, 3e-6)
 EVENNESS_RISES = (2e-2, 2e-4)
 """The share of moves that raise a soft tier, or evenness, at the start and the end of a pass."""
+PARTS_WEIGHTS = (0.12, 12.0)
+"""Of the parts cost, at the start and the end of a pass."""
 LEAST_TIER_WEIGHTS = (5.0, 10.0)
 """A soft tier's weight is never less, from the start to the end of a pass."""
 LOCKED_WEIGHT = 1e4

@@ -86,13 +86,16 @@ class Improver:
         elif self._movable is None:
             own = budget.portion(parameters.LINEAR_BOUND_SHARE * budget.left)
             self._side_tasks.append(column_generation.raise_linear_bound(incumbent, own))
-        relaxes = True
+        # What parts gain from a broken rule outweighs its penalty for too long to find a way back.
+        relaxes = not instance.levels_parts
         for share in parameters.PARTS_PASSES if instance.levels_parts else parameters.LEVEL_PASSES:
             if incumbent.is_even or budget.exhausted:
                 return
             before = incumbent.valid_sequence
-            cost = incumbent.score[-1] / self._annealer.objective.step(self._evenness)
-            cooled = Cooled(*parameters.EVENNESS_RISES, 1 / (1 + cost / self._slot_count))
+            cooled: Acceptance = Scheduled(*parameters.PARTS_WEIGHTS)
+            if not instance.levels_parts:
+                cost = incumbent.score[-1]
+                cooled = Cooled(*parameters.EVENNESS_RISES, 1 / (1 + cost / self._slot_count))
             tiers = self._higher(self._evenness, relaxes) | {self._evenness: cooled}
             phase = Phase(
                 tiers,

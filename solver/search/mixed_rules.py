@@ -76,7 +76,7 @@ def _follow_ratios(incumbent: Incumbent) -> Integers | None:
     if soft and all_ratios and not any(incumbent.tier_bounds(incumbent.fewest_slots)):
         attempts.insert(0, (True, 0.8 * attempts[0][1]))
     elif attempts[0][1] == short and not incumbent.is_shortest:
-        attempts.append((False, long))
+        attempts += [] if instance.levels_parts else [(False, long)]
     elif attempts[0][1] == short:
         # The later aims would undo its levelling, and there is no idle slot to be saved.
         return None
