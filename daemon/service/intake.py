@@ -84,18 +84,20 @@ class Intake(Worker):
         wanted = {topology.intake(line): line for line in shared.lines}
         if shared.in_touch:
             wanted[topology.unrouted] = ""
+        checks_broker = time.monotonic() > self._declare_again_at
         for queue, subscription in list(self._subscriptions.items()):
-            if subscription.ended or queue not in wanted:
-                log.info("intake.unsubscribed", queue=queue, by_broker=subscription.ended)
+            ended = subscription.ended or (checks_broker and _has_no_consumer(link, queue))
+            if ended or queue not in wanted:
+                log.info("intake.unsubscribed", queue=queue, by_broker=ended)
                 self._subscriptions.pop(queue).close()
         for line in shared.config.lines.keys() - wanted.values():
             self.troubles.clear(f"consume {topology.intake(line)}")
         # Each delivery counts towards the queue's limit, so take none that we could not store.
         missing = [queue for queue in wanted if queue not in self._subscriptions | self._unstored]
         lines = set(shared.config.lines)
-        if time.monotonic() < self._declare_again_at:
+        if not checks_broker:
             missing = [queue for queue in missing if f"consume {queue}" not in self.troubles]
-        if missing or lines != self._declared or time.monotonic() > self._declare_again_at:
+        if missing or lines != self._declared or checks_broker:
             self.troubles.keep_only(lines)
             topology.declare_inbound(link, lines, self.troubles.guard)
             self._declared, self._declare_again_at = lines, time.monotonic() + REDECLARE_SECONDS
@@ -169,6 +171,14 @@ class Intake(Worker):
     def _label(self, delivery: Delivery) -> str:
         """Senders choose the routing key, so an unknown one must not become a metric's label."""
         return delivery.line if delivery.line in self._shared.config.lines else ""
+
+
+def _has_no_consumer(link: Link, queue: str) -> bool:
+    """The broker may fail to cancel the consumer of a queue that is deleted and declared anew."""
+    with suppress(RefusedError):
+        state = link.queue_state(queue)
+        return state is None or not state.consumers
+    return False
 
 
 def _delivery(arrival: Arrival) -> Delivery:

@@ -7,7 +7,7 @@ import itertools
 import os
 
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 from hypothesis.stateful import run_state_machine_as_test
 
 from tests.planning.clock_steps import ClockSteps
@@ -29,6 +29,8 @@ def test_the_promises_hold_after_any_history(request, kind, examples):
             max_examples=int(os.environ.get("TAKTLINE_TEST_HISTORIES", examples)),
             stateful_step_count=40,
             derandomize="TAKTLINE_TEST_HISTORIES" not in os.environ,
+            # Shrinking a history would outlast the time-out, and hide the failure behind it.
+            phases=[Phase.generate],
             database=None,
             deadline=None,
             suppress_health_check=list(HealthCheck),

@@ -36,9 +36,8 @@ def solved(problem, work=0.3):
 
 
 def only_limits_from_above(rule):
-    if rule.kind in ("spacing", "succession"):
-        return True
-    return rule.kind in ("ratio", "count", "run") and not rule.at_least and not rule.bars_from()
+    kinds = ("ratio", "count", "run", "spacing", "succession")
+    return rule.kind in kinds and not rule.shortfall_per_unit and not rule.bars_from()
 
 
 @quick(80)
