@@ -97,10 +97,24 @@ def _show_order(records: Records, order: str, line: str | None, as_json: bool) -
                 verb = "is expected to start" if status.planned_units else "started"
                 time = records.local(status.expected_at, status.line)
                 print(f"{unit} {verb} at {time}{', too late for its due time' if late else ''}.")
+            _print_limits(records, status.line, status.order_id)
             if slots:
                 print_slots(on_the_lines_clock(slots, config), started, frozen)
     if as_json:
         print_json(answers)
+
+
+def _print_limits(records: Records, line: str, order_id: str) -> None:
+    """They say why an open order waits."""
+    from daemon.report.marks import own_marks
+    from storage import orders
+
+    with records.database.read() as connection:
+        order = orders.named(connection, line, [order_id])[order_id]
+    if limits := own_marks(order.details.limits, pinned=False).get("limited"):
+        print(printable(f"Its limits: {limits}."))
+    if pins := [f"unit {unit} to slot {slot}" for unit, slot in sorted(order.pins.items())]:
+        print(f"Its pins: {', '.join(pins)}.")
 
 
 def _show_changes(

@@ -62,9 +62,10 @@ def with_open_predecessors(connection: Connection, line: str, given: Sequence[Or
 
 
 def settle_misses(
-    connection: Connection, line: str, first_slot: int, placements: Placements
+    connection: Connection, state: Line, first_slot: int, placements: Placements
 ) -> tuple[Placements, list[Notice]]:
     """Before slots are stored: free the pins that they miss, and tell of each new miss."""
+    line = state.name
     misses = {
         slot: placed
         for slot, placed in enumerate(placements, first_slot)
@@ -86,7 +87,7 @@ def settle_misses(
     new = {
         slot: each for slot, each in misses.items() if slot in off_pin or _limit(each) not in known
     }
-    return stored, [_missed(line, new)] if new else []
+    return stored, [_missed(state, new)] if new else []
 
 
 def _limit(placed: Placement) -> tuple[str, int, int | None]:
@@ -102,7 +103,7 @@ def _free_pins(connection: Connection, line: str, missed: Iterable[Placement]) -
     orders.replace(connection, line, freed)
 
 
-def _missed(line: str, misses: Mapping[int, Placement]) -> Notice:
+def _missed(line: Line, misses: Mapping[int, Placement]) -> Notice:
     slot, first = min(misses.items())
     limit = (
         f"its latest_slot, {first.details.limits.latest_slot}"
@@ -110,12 +111,15 @@ def _missed(line: str, misses: Mapping[int, Placement]) -> Notice:
         else f"its pin to slot {first.pin}, which is freed"
     )
     cause = f"unit {first.unit} of order {quote(first.order_id)} is in slot {slot}"
-    cause += f": no plan was found that keeps the hard rules and {limit}"
+    if slot <= line.progress:
+        cause += f": the line took it there, despite {limit}"
+    else:
+        cause += f": no plan was found that keeps the hard rules and {limit}"
     if len(misses) > 1:
         cause += f"; likewise {counted(len(misses) - 1, 'further unit')}"
     return Notice(
         type="rule.broken",
-        line=line,
+        line=line.name,
         cause=cause,
         rules=[PLACEMENT.name],
         orders=notices.listed(placed.order_id for placed in misses.values()),

@@ -63,7 +63,7 @@ def publish(
     further: list[Notice] = []
     for draft in drafts:
         first_slot = draft.revision.first_slot
-        placements, missed = settle_misses(connection, state.name, first_slot, draft.placements)
+        placements, missed = settle_misses(connection, state, first_slot, draft.placements)
         further += missed
         revision = replace(draft.revision, progress=state.progress)
         sequence.revise(connection, revision, placements)

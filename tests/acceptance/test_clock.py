@@ -40,6 +40,14 @@ def test_show_says_when_an_order_is_built_and_whether_that_is_late(shop):
     assert (order["expected_at"], order["late"]) == ("2026-12-21T06:11:00+00:00", True)
 
 
+def test_show_says_what_an_open_order_waits_for(shop):
+    shop.submit(plain("C", placement={"not_before": "2026-12-28", "after": ["A"]}))
+    shop.accept("orders.pin", pins=[{"order": "C", "slot": 20_000}])
+    shown = taktline("show", "--order", "C").out
+    assert "Its limits: not before 2026-12-28, after A." in shown
+    assert "Its pins: unit 1 to slot 20000." in shown
+
+
 @pytest.mark.parametrize("name", ["plan.csv", "plan.xlsx", "plan.json"])
 def test_an_export_starts_at_the_opening_and_reads_back_without_its_times(shop, tmp_path, name):
     assert taktline("export", "--output", name).code == 0

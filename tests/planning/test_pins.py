@@ -178,6 +178,14 @@ def test_a_pin_counts_before_its_repair_is_done(small_shop):
     assert "rule 'sunroof station'" in shop.reject("orders.pin", pins=pins(T=3))
 
 
+def test_no_search_is_blamed_for_a_pinned_unit_that_the_line_took_early(small_shop):
+    shop = small_shop
+    shop.lay(*plain(*"ABC"))
+    pin(shop, C=3)
+    shop.accept("line.progress", slot=1, built=[{"slot": 1, "order": "C"}])
+    assert "the line took it there, despite its pin" in shop.told("rule.broken")[0]["cause"]
+
+
 def test_planned_and_open_orders_can_be_rushed(shop):
     shop.configure(frozen=1)
     shop.lay(*plain(*"ABCD"), *plain("E", placement={"after": ["D"]}))
