@@ -37,7 +37,8 @@ def solved(problem, work=0.3):
 
 def only_limits_from_above(rule):
     kinds = ("ratio", "count", "run", "spacing", "succession")
-    return rule.kind in kinds and not rule.shortfall_per_unit and not rule.bars_from()
+    bars_a_value = rule.kind == "ratio" and rule.by and rule.at_most == 0
+    return rule.kind in kinds and not (rule.shortfall_per_unit or rule.bars_from() or bars_a_value)
 
 
 @quick(80)
