@@ -60,6 +60,8 @@ PARTS_WEIGHTS = (0.12, 12.0)
 """Of the parts cost, at the start and the end of a pass."""
 LEAST_TIER_WEIGHTS = (5.0, 10.0)
 """A soft tier's weight is never less, from the start to the end of a pass."""
+LOWER_TIER_WEIGHTS, SECONDS_TO_REBUILD_A_SLOT = (0.15, 0.4), 6e-3
+"""Of the next soft tier down, in a plan that is improved with less time than this."""
 LOCKED_WEIGHT = 1e4
 EXCESS_PER_SLOT = 0.001
 """By how many steps a higher tier may rise at the start of a pass."""
@@ -109,6 +111,8 @@ CHECK_DELTAS = False
 REPAIR_MENDING = ((12.0, 9.0), (7.0, 0.7))
 REPAIR_RESTORING = ((4.0, 12.0), (4.0, 8.0))
 """Of the hard tiers and of a unit out of order: to get valid, and to get back in order."""
+REPAIR_MENDING_SOFT = (2.5, 1.0)
+"""Of the first soft tier while a repair gets valid. It falls less than that of the order."""
 REPAIR_SOFT = ((8.0, 30.0), (5.0, 16.0), (3.0, 8.0))
 """Of the higher tiers, of the soft tier that is being lowered, and of a unit out of order."""
 REPAIR_EVENING = (2.0, 14.0)

@@ -71,14 +71,16 @@ class RepairSearch:
             self._annealers = recent | {key: Annealer(objective, self._incumbent.budget)}
         return self._annealers[key]
 
-    def _order_first(self, hard: Scheduled, order: Scheduled) -> dict[int, Acceptance]:
-        """Soft rules only choose among the moves: none is worth a unit out of order."""
+    def _order_first(
+        self, hard: Scheduled, order: Scheduled, soft: Scheduled
+    ) -> dict[int, Acceptance]:
+        """The order ranks above the soft rules, which only choose among the moves."""
         tiers: dict[int, Acceptance] = {
             tier: hard.times(1 / (1 + tier / 4)) for tier in self._upper
         }
         tiers[len(self._upper)] = order
         for rank, tier in enumerate(self._soft):
-            tiers[tier + 1] = order.times(parameters.SOFT_BESIDE_ORDER ** (rank + 1))
+            tiers[tier + 1] = soft.times(parameters.SOFT_BESIDE_ORDER**rank)
         return tiers
 
     def mend(self, sequence: Integers, allowance: float) -> Integers:
@@ -86,9 +88,8 @@ class RepairSearch:
         hard, order = (Scheduled(*weights) for weights in parameters.REPAIR_MENDING)
         aims = aims_of(self._incumbent, len(sequence))
         at_violation = parameters.AT_VIOLATION_WHILE_REPAIRING
-        phase = Phase(
-            self._order_first(hard, order), aims, at_violation=at_violation, reach=len(sequence)
-        )
+        tiers = self._order_first(hard, order, Scheduled(*parameters.REPAIR_MENDING_SOFT))
+        phase = Phase(tiers, aims, at_violation=at_violation, reach=len(sequence))
         annealer = self._annealer(len(sequence), len(self._upper))
         mended, score = annealer.run(phase, sequence, allowance), annealer.score
         if annealer.has_reached(phase):
@@ -115,9 +116,9 @@ class RepairSearch:
 
         def phase(number: int) -> Phase:
             aims = dict(enumerate([*incumbent.score[:order_tier], 0]))
-            return Phase(
-                self._order_first(hard.times(1 + number % 2), order), aims, at_violation=0.7
-            )
+            soft = order.times(parameters.SOFT_BESIDE_ORDER)
+            tiers = self._order_first(hard.times(1 + number % 2), order, soft)
+            return Phase(tiers, aims, at_violation=0.7)
 
         if incumbent.moved(incumbent.valid_sequence):
             self._passes(phase, order_tier, until)

@@ -120,4 +120,4 @@ def _plan_tentative_slots(incumbent: RepairIncumbent, baselines: Baselines, seco
         min(seconds, parameters.SECONDS_PER_TENTATIVE_SLOT * (len(sequence) - first))
     )
     if not incumbent.budget.exhausted:
-        Improver(incumbent, range(first, len(sequence))).run()
+        Improver(incumbent, range(first, len(sequence)), is_warm=True).run()

@@ -20,15 +20,22 @@ from solver.search.splicing import splice
 
 
 class Improver:
-    """It moves only the units in the `movable` slots, or all."""
+    """It moves only the units in the `movable` slots, or all.
 
-    def __init__(self, incumbent: Incumbent, movable: range | None = None) -> None:
+    `is_warm` says that the incumbent comes from a plan that was already good in every tier.
+    """
+
+    def __init__(
+        self, incumbent: Incumbent, movable: range | None = None, *, is_warm: bool = False
+    ) -> None:
         self._incumbent, self._budget, instance = incumbent, incumbent.budget, incumbent.instance
         self._slot_count, self._movable = len(incumbent.valid_sequence), movable
         objective = Objective.of(instance, self._slot_count, instance.terms(self._slot_count))
         self._annealer = Annealer(objective, self._budget)
         self._evenness = instance.tier_count
         self._side_tasks: list[workers.Task] = []
+        needed = parameters.SECONDS_TO_REBUILD_A_SLOT * len(movable or incumbent.valid_sequence)
+        self._keeps_lower = is_warm and self._budget.left * self._budget.threads < needed
 
     def run(self) -> None:
         incumbent = self._incumbent
@@ -47,13 +54,13 @@ class Improver:
         until = budget.spent + left * (
             parameters.LAST_TIER_SHARE if is_last else parameters.TIER_SHARE
         )
-        higher = dict.fromkeys(range(tier), LOCKED)
+        higher, lower = dict.fromkeys(range(tier), LOCKED), self._lower_tiers(tier)
         first, last = parameters.EVENNESS_WHILE_MENDING
         tiers = {
             tier: Scheduled(parameters.MENDING_WEIGHTS[1]),
             self._evenness: Scheduled(first, last),
         }
-        gentle = Phase(higher | tiers, at_violation=1, reach=parameters.NEAR)
+        gentle = Phase(higher | tiers | lower, at_violation=1, reach=parameters.NEAR)
         self._pass(gentle, tier, min(parameters.GENTLE_PASS * left, parameters.LONGEST_GENTLE_PASS))
         gained, relaxes = True, True
         for number, share in enumerate(parameters.TIER_PASSES):
@@ -65,11 +72,19 @@ class Improver:
                 share = min(share, parameters.PASS_AFTER_NO_GAIN)
             before = incumbent.score[: tier + 1]
             cooled = cooled_tier()
-            phase = Phase(self._higher(tier, relaxes) | {tier: cooled})
+            phase = Phase(self._higher(tier, relaxes) | {tier: cooled} | lower)
             self._pass(phase, tier, (until - budget.spent) * share)
             gained = incumbent.score[: tier + 1] < before
             # Where a higher tier was hard to reach, a pass that lets go of it may not get back.
             relaxes = relaxes and not any(self._annealer.excess[:tier] > 0)
+
+    def _lower_tiers(self, tier: int) -> dict[int, Acceptance]:
+        """They are left to chance, unless their own phases would be too short to make up for it."""
+        weights = Scheduled(*parameters.LOWER_TIER_WEIGHTS)
+        lower = range(tier + 1, self._evenness if self._keeps_lower else 0)
+        return {
+            own: weights.times(parameters.SOFT_BESIDE_ORDER**rank) for rank, own in enumerate(lower)
+        }
 
     def _higher(self, tier: int, relaxes: bool) -> dict[int, Acceptance]:
         excess = parameters.EXCESS_PER_SLOT * self._slot_count

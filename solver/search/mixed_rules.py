@@ -27,6 +27,7 @@ def search_mixed_rules(incumbent: Incumbent, start: Integers | None) -> None:
     instance, budget, problem = incumbent.instance, incumbent.budget, incumbent.instance.problem
     if incumbent.sequence is None and (refutation := refute(problem, budget)):
         raise proven_block(problem, refutation, reasons_budget(budget))
+    is_warm = start is not None
     if start is not None and not incumbent.is_shortest:
         _offer_mended(incumbent, resized(start, instance.idle, incumbent.fewest_slots))
     if instance.levels_parts:
@@ -49,7 +50,7 @@ def search_mixed_rules(incumbent: Incumbent, start: Integers | None) -> None:
     share = parameters.SHARE_FOR_IDLE * _share_before_parts(instance)
     shorten(incumbent, mender(incumbent), budget.spent + share * budget.left)
     if not budget.exhausted:
-        Improver(incumbent).run()
+        Improver(incumbent, is_warm=is_warm).run()
 
 
 def _share_before_parts(instance: Instance) -> float:
