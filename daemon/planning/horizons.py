@@ -63,7 +63,9 @@ def commit_horizon(
         orders.recount(connection, job.line, ids)
         orders.flush(connection, job.line, _cut_off(layout))
         orders.count_deferral(connection, job.line, _passed_over(job, layout))
-        hasten_all(connection, lines.read(connection, job.line))
+        if len(layout.placements) == len(solution.slots):
+            # What plan_ahead has cut off here, a repair would only try to bring in without end.
+            hasten_all(connection, lines.read(connection, job.line))
         oldest = oldest_excuse(config, layout.window.rules, state.progress + 1)
         withdrawals.forget_before(connection, job.line, oldest)
         _answer_replan(connection, state, job)

@@ -245,3 +245,16 @@ def test_a_long_chain_of_orders_is_planned_even_without_a_search(small_shop):
     shop.submit(plain("A", quantity=9), flush=True)
     assert shop.commit(shop.next_horizon(), None, "crashed").state == "published"
     assert [name for name in shop.sequence if name[0] == "c"] == [x["id"] for x in chain[::-1]]
+
+
+def test_planning_comes_to_rest_if_an_urgent_order_has_no_slot_within_plan_ahead(shop):
+    shop.configure(plan_ahead=3)
+    shop.send("line.capacity", rule="sunroof station", at_most=0, of=1, from_slot=1, to_slot=4)
+    shop.submit(sunroofs("A", placement={"latest_slot": 9}), flush=True)
+    for _ in range(5):
+        if job := shop.next_repair() or shop.next_horizon():
+            shop.finish(job)
+    assert (job, shop.sequence) == (None, list("---"))
+    shop.send("line.progress", slot=3)
+    shop.settle()
+    assert shop.sequence == list("----A")
