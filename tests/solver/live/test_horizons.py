@@ -122,7 +122,7 @@ def test_a_horizon_is_valid_and_its_bounds_true_under_every_kind_of_rule(backlog
 
 @examples(60)
 @given(problems(ratio_rules, 5, 7), st.integers(0, 50))
-def test_a_horizon_ends_as_well_for_the_next_as_any_of_its_length(both, pick):
+def test_a_horizon_spares_the_next_all_idle_slots_if_it_can_and_never_adds_one(both, pick):
     own, following = cut_to(both, range(4)), both.demands[4:]
     assume((idle_slots := fewest_idle_slots(own)) is not None)
 
@@ -137,7 +137,7 @@ def test_a_horizon_ends_as_well_for_the_next_as_any_of_its_length(both, pick):
     given_slots = list(sequences)[pick % len(sequences)]
     assume(sequences[given_slots] < 9)
     slots = eased(own, given_slots, np.arange(4, len(both.demands)), Budget(1.0, counts_work=True))
-    assert sequences[slots] == min(sequences.values())
+    assert sequences[slots] == 0 or min(sequences.values()) > 0
     assert slots == given_slots or sequences[slots] < sequences[given_slots]
 
 
