@@ -41,7 +41,7 @@ GENTLE_PASS, LONGEST_GENTLE_PASS = 0.01, 0.1
 TIER_PASSES = (0.03, 0.1, 1.0)
 PASS_AFTER_NO_GAIN = 0.2
 """Shares of a tier's time. A tier that has stopped gaining leaves most of it to the next."""
-LEVEL_PASSES, PARTS_PASSES = (0.05, 0.1, 0.3, 0.95), (0.02, 0.98)
+LEVEL_PASSES, PARTS_PASSES = (0.05, 0.1, 0.3, 0.95), (0.02, 0.96, 0.9)
 """Short passes come first, for a good sequence early and a stop at the bound."""
 LINEAR_BOUND_SHARE = 0.3
 """The most that the paper's LP runs beside the levelling."""
@@ -56,8 +56,9 @@ GENTLE_SHARE = 0.4
 TIER_RISES = (3e-4, 3e-6)
 EVENNESS_RISES = (2e-2, 2e-4)
 """The share of moves that raise a soft tier, or evenness, at the start and the end of a pass."""
-PARTS_WEIGHTS = (0.12, 12.0)
-"""Of the parts cost, at the start and the end of a pass."""
+PARTS_WEIGHTS, LAST_PARTS_WEIGHTS = (0.12, 12.0), (12.0, 400.0)
+"""Of the parts cost, at the start and the end of a pass. The last pass takes out the small rises
+that the others leave."""
 LEAST_TIER_WEIGHTS = (5.0, 10.0)
 """A soft tier's weight is never less, from the start to the end of a pass."""
 LOWER_TIER_WEIGHTS, SECONDS_TO_REBUILD_A_SLOT = (0.15, 0.4), 6e-3

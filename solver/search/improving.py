@@ -103,14 +103,12 @@ class Improver:
             self._side_tasks.append(column_generation.raise_linear_bound(incumbent, own))
         # What parts gain from a broken rule outweighs its penalty for too long to find a way back.
         relaxes = not instance.levels_parts
-        for share in parameters.PARTS_PASSES if instance.levels_parts else parameters.LEVEL_PASSES:
+        shares = parameters.PARTS_PASSES if instance.levels_parts else parameters.LEVEL_PASSES
+        for number, share in enumerate(shares, 1):
             if incumbent.is_even or budget.exhausted:
                 return
             before = incumbent.valid_sequence
-            cooled: Acceptance = Scheduled(*parameters.PARTS_WEIGHTS)
-            if not instance.levels_parts:
-                cost = incumbent.score[-1]
-                cooled = Cooled(*parameters.EVENNESS_RISES, 1 / (1 + cost / self._slot_count))
+            cooled = self._evenness_acceptance(is_last=number == len(shares))
             tiers = self._higher(self._evenness, relaxes) | {self._evenness: cooled}
             phase = Phase(
                 tiers,
@@ -122,6 +120,13 @@ class Improver:
             if not instance.levels_parts and self._movable is None:
                 for sequence in (before, self._annealer.sequence):
                     splice(incumbent, sequence, budget)
+
+    def _evenness_acceptance(self, is_last: bool) -> Acceptance:
+        if self._incumbent.instance.levels_parts:
+            weights = parameters.LAST_PARTS_WEIGHTS if is_last else parameters.PARTS_WEIGHTS
+            return Scheduled(*weights)
+        cost = self._incumbent.score[-1]
+        return Cooled(*parameters.EVENNESS_RISES, 1 / (1 + cost / self._slot_count))
 
     def _pass(self, phase: Phase, tier: int, allowance: float) -> None:
         """Anneal from the incumbent, with the bounds' tasks beside it while there are any."""
