@@ -136,7 +136,10 @@ class Improver:
             incumbent.evenness_bound(self._slot_count),
         ]
         aims = dict(enumerate([*incumbent.score[:tier], bounds[tier]]))
-        phase, offered = replace(phase, aims=aims, movable=self._movable), annealer.score
+        # Weights alone would let one locked tier pay for another, or for much evenness.
+        ceilings = {own: aims[own] for own in range(tier) if phase.tiers[own] is LOCKED}
+        phase = replace(phase, aims=aims, ceilings=ceilings, movable=self._movable)
+        offered = annealer.score
         turns = annealer.turns(phase, incumbent.valid_sequence, allowance, self._side_tasks)
         for _ in turns:
             if tier < self._evenness:
