@@ -100,6 +100,15 @@ def test_only_the_movable_slots_change_and_no_unit_crosses_the_seam():
     assert list(after[5:20]) != list(before[5:20])
 
 
+@pytest.mark.parametrize("ceilings", [{1: 0}, {}])
+def test_no_move_takes_a_tier_above_its_ceiling(ceilings):
+    instance = line_of_six_classes()
+    evenly = np.tile(np.arange(6), 7)
+    annealer, figures = walk(instance, evenly, instance.terms(42), 20, ceilings=ceilings)
+    assert figures["moves_taken"] > 0
+    assert (annealer._states[0].costs[1] == 0) == bool(ceilings)
+
+
 def test_a_range_that_comes_again_and_again_needs_memory_for_its_own_slots_only():
     shift = {"from_slot": 1, "to_slot": 4, "every": 4}
     rules = [
