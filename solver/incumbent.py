@@ -78,7 +78,7 @@ class Incumbent:
                 if new > old or (new == old and meets(old_cost, cost)):
                     return False
             self.sequence, self.score = sequence.copy(), score
-            self._changed()
+            self._changed(has_new_sequence=True)
             return True
 
     def _broken_by(self, sequence: Integers) -> list[Rule]:
@@ -188,11 +188,11 @@ class Incumbent:
         waited = self.budget.seconds - self._reported
         return self._on_progress is not None and waited > SECONDS_BETWEEN_REPORTS
 
-    def _changed(self) -> None:
+    def _changed(self, *, has_new_sequence: bool = False) -> None:
         is_short = self.is_shortest and not any(self.score[: self.instance.first_soft_tier])
         if self.optimal or (self.shortest_only and is_short):
             self.budget.stop()
-        if self.wants_report:
+        if has_new_sequence or self.wants_report:
             self.report()
 
     def report(self) -> None:

@@ -8,7 +8,8 @@ A share is a part of the time that is left when a phase begins, unless it says o
 MOST_THREADS_BY_DEFAULT = 4
 """More workers add little, and a daemon has other lines to plan."""
 SECONDS_BETWEEN_REPORTS = 0.2
-"""Progress is reported at most this often, since each report converts the whole sequence."""
+"""A better bound, or the best of a pass that still runs, is reported at most this often, since each
+report converts the whole sequence."""
 
 # The course of a solve
 

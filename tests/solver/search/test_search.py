@@ -9,6 +9,8 @@ from hypothesis import given
 
 from solver import Demand, Problem, solve, verify
 from solver.budget import Budget
+from solver.incumbent import Incumbent
+from solver.instance import Instance
 from solver.rules.changeover import Changeover
 from solver.rules.count import Count
 from solver.rules.lateness import Lateness
@@ -170,3 +172,13 @@ def test_the_greedy_pass_keeps_a_limit_in_each_occurrence_of_its_range():
     per_rack = Count(name="per rack", units=A, at_most=1, from_slot=2, to_slot=5, every=5)
     problem = Problem(demands(a=200, b=300), [per_rack])
     assert verify(problem, first_sequence(problem)) == []
+
+
+def test_each_better_sequence_is_reported_however_soon_it_follows_the_last():
+    loose = replace(ROOF, at_most=3, of=4)
+    instance, reports = Instance(Problem(demands(a=3, b=3), [loose])), []
+    incumbent = Incumbent(instance, 6, Budget(60), reports.append)
+    offers = [(0, 0, 0, 1, 1, 1), (0, 0, 1, 0, 1, 1), (0, 1, 0, 1, 0, 1)]
+    for slots in offers:
+        assert incumbent.offer(instance.sequence(slots))
+    assert [report.slots for report in reports] == offers
